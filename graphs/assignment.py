@@ -32,6 +32,14 @@ def relax_tour(costs: Integers, forbidden: Integers | None = None) -> Relaxation
     return Relaxation(sum(matching[:2].ravel().tolist()), reduced, matching)
 
 
+def cheapest_columns(costs: Integers) -> Integers:
+    """A different column for each row, at the least total cost. There may be more columns than rows."""
+    columns = costs.shape[1]
+    matching = np.repeat(np.array([[0], [0], [-1], [-1]], np.int64), columns, axis=1)
+    _match_rows(costs, matching, np.tile(np.arange(columns, dtype=np.int64), (3, 1)), 0, len(costs))
+    return np.array(matching[COLUMN_OF, : len(costs)])
+
+
 def with_penalties(costs: Integers, forbidden: Integers | None) -> Integers:
     """The costs, with loops and forbidden arcs dearer than any tour."""
     barred = np.eye(len(costs), dtype=np.bool_) | (False if forbidden is None else forbidden > 0)
@@ -41,7 +49,7 @@ def with_penalties(costs: Integers, forbidden: Integers | None) -> Integers:
 @kernel
 def _match_rows(costs: Integers, matching: Integers, scratch: Integers, begin: int, stop: int) -> None:
     for row in range(begin, stop):
-        augment(costs, matching, scratch, len(costs), row)
+        augment(costs, matching, scratch, costs.shape[1], row)
 
 
 @helper

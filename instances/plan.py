@@ -84,6 +84,11 @@ def from_job_order(data: Scaled, jobs: Integers, workers: Integers | None = None
     return from_order(data, np.argsort(np.argsort(jobs)[data.job], kind="stable"), workers)
 
 
+def retimed(data: Scaled, other: Plan) -> Plan:
+    """The plan with the orders of another, for other times."""
+    return from_order(data, other.order) if other.sequences is None else from_sequences(data, other.sequences)
+
+
 def staffing(data: Scaled, checked: Checked) -> Integers | None:
     """The worker of each machine. Machines without operations get spare ones."""
     if data.allowed is None:

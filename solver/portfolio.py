@@ -29,6 +29,9 @@ def conduct(run: Run, engine: Engine | None = None) -> None:
         _then(run, core.TWO_JOBS)
     elif trees := [each for each in _TREES if each.accepts(data) and not data.is_tour]:
         _beside_heuristics(run, trees)
+    elif core.ASSIGNMENTS.accepts(data):
+        _warm_up(run, 0.1, passing=False)
+        _beside_heuristics(run, [core.ASSIGNMENTS])
     elif core.BOTH_ENDS.accepts(data):
         _non_permutation(run)
     elif exact := next((each for each in (core.CIRCUIT, core.LABELS) if each.accepts(data)), None):
@@ -71,6 +74,8 @@ def _heuristics(run: Run, threads: int, passing: bool = True) -> list[Task]:
     data = run.data
     if data.makespan_cap is not None:  # no heuristic keeps to it
         return []
+    if core.POOL.accepts(data):
+        return _shared(core.POOL.tasks(run, threads), 2)
     if not data.line:
         return _shared((core.TABU if core.TABU.accepts(data) else core.DISPATCH).tasks(run, threads), 2)
     for engine in (core.TOUR, *(_PASSING if passing and not core.BRANCH_AND_BOUND.accepts(data) else ())):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from exactshop import Problem
-from exactshop.heuristics.staffing import Shortage, staff
+from exactshop.heuristics.workers.staffing import Shortage, staff
 from exactshop.instances import plan
 from exactshop.instances.scaled import scale
 

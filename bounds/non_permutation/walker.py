@@ -14,6 +14,7 @@ import numpy as np
 from exactshop.bounds.searching.tree import Found
 from exactshop.graphs.compiling import helper, kernel
 from exactshop.graphs.lanes import peek, poke
+from exactshop.instances import plan
 from exactshop.instances.scaled import Integers, Scaled
 
 _ENTRY = 3
@@ -39,6 +40,15 @@ def lay_out(data: Scaled) -> Shop:
     due = data.due * data.lateness_weight
     outside = np.concatenate([data.release, due.max() - due])
     return Shop(data.jobs, len(data.line), data.matrix.T.ravel(), outside, np.cumsum(opens) - 1, int(due.max()))
+
+
+def budget(data: Scaled) -> int:
+    """The nodes that take a few milliseconds."""
+    return 200_000 // data.operations
+
+
+def plan_of(data: Scaled, orders: list[Integers]) -> plan.Plan:
+    return plan.from_stage_orders(data, np.array(orders))
 
 
 class _State(NamedTuple):

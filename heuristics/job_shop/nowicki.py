@@ -92,12 +92,10 @@ def tabu_search(data: Scaled, order: Integers, iterations: int | None = None) ->
             yield int(counters[_BEST]) - orientation.offset(data), jumps[-1][0]
 
 
-@kernel
-def _list_moves(graph: Graph, path: Integers, moves: Integers) -> int:
-    """Write the moves and return their number.
-
-    The path is followed back from the first job that ends last, along the machine wherever that is critical.
-    """
+@helper
+def trace_back(graph: Graph, path: Integers) -> int:
+    """Write a critical path backwards, from the first job that ends last and along the machine wherever that is
+    critical. Returns its length."""
     value, node, length = orientation.longest_path(graph), 0, 0
     for job in range(len(graph.firsts) - 1, -1, -1):
         last = (graph.firsts[job + 1] if job + 1 < len(graph.firsts) else graph.operations) - 1
@@ -107,7 +105,13 @@ def _list_moves(graph: Graph, path: Integers, moves: Integers) -> int:
         path[length], length = node, length + 1
         by_job, by_machine = graph.on_job[node], graph.on_machine[node]
         node = by_machine if graph.reach[by_machine] >= graph.reach[by_job] else by_job
-    count = 0
+    return length
+
+
+@kernel
+def _list_moves(graph: Graph, path: Integers, moves: Integers) -> int:
+    """Write the moves and return their number."""
+    value, length, count = orientation.longest_path(graph), trace_back(graph, path), 0
     for at in range(length - 1, 0, -1):
         one, other = path[at], path[at - 1]
         opens = at == length - 1 or graph.on_machine[one] != path[at + 1]
@@ -116,7 +120,7 @@ def _list_moves(graph: Graph, path: Integers, moves: Integers) -> int:
         if (
             graph.on_machine[other] == one
             and ((opens and has_head) or (closes and has_tail))
-            and not _closes_cycle(graph, one, other)
+            and not closes_cycle(graph, one, other)
         ):
             moves[count, 0], moves[count, 1] = one, orientation.estimate(graph, one, other, AHEAD)
             count += 1
@@ -130,7 +134,7 @@ def _list_moves(graph: Graph, path: Integers, moves: Integers) -> int:
 
 
 @helper
-def _closes_cycle(graph: Graph, one: int, other: int) -> bool:
+def closes_cycle(graph: Graph, one: int, other: int) -> bool:
     """Whether a second path leads from an operation to the next on its machine. It takes zero times or a revisit."""
     if orientation.surely_acyclic(graph, one, other, AHEAD):
         return False

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from exactshop.bounds.permutation import nodes, walker
 from exactshop.bounds.searching.tree import Tree
 from exactshop.instances import plan
@@ -15,43 +13,51 @@ from exactshop.running.run import Run, Steps, Task
 
 def branch_and_bound(run: Run, threads: int, name: str) -> list[Task]:
     line = nodes.lay_out(run.data.matrix)
-    return _climb(run, Tree(partial(walker.Walker, line), threads, walker.budget(line)), name, threads)
+    return climb(run, Tree(partial(walker.Walker, line), threads, walker.budget(line)), name, threads)
 
 
 def packing(run: Run, threads: int, name: str) -> list[Task]:
     from exactshop.bounds.permutation.packing import Packing, Walker
 
     shared = Packing(run.data.matrix, run.data.factories)
-    return _climb(run, Tree(partial(Walker, shared), threads, walker.budget(shared.line)), name, threads)
+    return climb(run, Tree(partial(Walker, shared), threads, walker.budget(shared.line)), name, threads)
 
 
 def suffixes(run: Run, threads: int, name: str) -> list[Task]:
     from exactshop.bounds.no_wait.walker import Walker, lay_out
 
-    return _climb(run, Tree(partial(Walker, lay_out(run.data)), 1, 100_000 // (run.data.jobs + 10)), name, 1)
+    return climb(run, Tree(partial(Walker, lay_out(run.data)), 1, 100_000 // (run.data.jobs + 10)), name, 1)
 
 
 def both_ends(run: Run, threads: int, name: str) -> list[Task]:
-    from exactshop.bounds.non_permutation.walker import Walker, lay_out
+    from exactshop.bounds.non_permutation.walker import Walker, budget, lay_out, plan_of
 
-    tree = Tree(partial(Walker, lay_out(run.data)), threads, 200_000 // run.data.operations)
-    return _climb(run, tree, name, threads, lambda data, orders: plan.from_stage_orders(data, np.array(orders)))
+    return climb(run, Tree(partial(Walker, lay_out(run.data)), threads, budget(run.data)), name, threads, plan_of)
+
+
+def disjunctions(run: Run, threads: int, name: str) -> list[Task]:
+    from exactshop.bounds.disjunctive.shop import lay_out
+    from exactshop.bounds.disjunctive.walker import BUDGET, Walker
+
+    tree = Tree(partial(Walker, lay_out(run.data), shaves=True), threads, BUDGET)
+    return climb(run, tree, name, threads, lambda data, found: plan.from_order(data, found[0]))
 
 
 def labels(run: Run, threads: int, name: str) -> list[Task]:
     """One task, which uses all the threads."""
     from exactshop.bounds.completion.walker import Walker
 
-    return _climb(run, Tree(partial(Walker, run.data, threads), 1, 1), name, 1)
+    return climb(run, Tree(partial(Walker, run.data, threads), 1, 1), name, 1)
 
 
-def _climb(
+def climb(
     run: Run,
     tree: Tree,
-    name: str,
+    name: str | Callable[[], str],
     threads: int,
     to_plan: Callable[[Scaled, list[Integers]], plan.Plan] = plan.from_sequences,
 ) -> list[Task]:
+    """Tasks that work on the tree. The name may depend on what the search has used."""
     record, begun = run.record, run.clock.elapsed
 
     def affordable() -> float:
@@ -69,9 +75,9 @@ def _climb(
         while True:
             sequences, bound = tree.step(record.lower, record.upper, affordable())
             if sequences is not None:
-                record.offer(to_plan(run.data, sequences), name)
+                record.offer(to_plan(run.data, sequences), name if isinstance(name, str) else name())
             if bound is not None:
-                record.prove(bound, name)
+                record.prove(bound, name if isinstance(name, str) else name())
             yield
 
     return [Task(steps(), share) for _ in range(threads)]

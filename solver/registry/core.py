@@ -53,6 +53,22 @@ BOTH_ENDS = Engine(
     "exactshop",
     "trees.both_ends",
 )
+DISJUNCTIONS = Engine(
+    "disjunctions",
+    "exact",
+    "tree search on the orders of pairs, with edge finding and shaving",
+    scopes.DISJUNCTIONS,
+    "Carlier and Pinson 1994; Grimes and Hebrard 2015",
+    "trees.disjunctions",
+)
+ASSIGNMENTS = Engine(
+    "assignments",
+    "exact",
+    "tree search on the workers, which hands each survivor to a search for fixed times",
+    scopes.ASSIGNMENTS,
+    "exactshop",
+    "assignments.assignments",
+)
 TWO_JOBS = Engine(
     "two-jobs",
     "exact",
@@ -152,6 +168,14 @@ TABU = Engine(
     scopes.LONGEST_PATHS,
     "Zhang, Li, Guan and Rao 2007; Peng, Lü and Cheng 2015",
     "job_shop.tabu",
+)
+POOL = Engine(
+    "pool",
+    "heuristic",
+    "iterated greedy or tabu search over a pool of assignments",
+    scopes.STAFFED_SEARCH,
+    "exactshop",
+    "workers.pool",
 )
 
 ENGINES = [engine for engine in list(globals().values()) if isinstance(engine, Engine)]

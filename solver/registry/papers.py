@@ -163,6 +163,28 @@ _NO_WAIT = [
     _heuristic("sgals", "steady-state genetic algorithm with local search", scopes.DELAYS, _RUIZ, "orders.breed"),
     _heuristic("igls", "iterated greedy with local search", scopes.DELAYS, _RUIZ, _LOOP, **loop(4, 0.4)),
 ]
+_WORKERS = [
+    _heuristic(
+        "scatter-search",
+        "scatter search with path relinking",
+        scopes.STAFFED_LINES,
+        _thesis("chapter 9"),
+        "workers.scatter_search",
+        t=Parameter(60, 1, 10**6, "the size of the first pool"),
+        rs1=Parameter(6, 1, 1000, "the good reference solutions"),
+        rs2=Parameter(4, 1, 1000, "the diverse ones"),
+        d1=Parameter(10, 0, 10**9, "the least distance between good ones"),
+        d2=Parameter(20, 0, 10**9, "the least distance of a diverse one"),
+    ),
+    _heuristic(
+        "multi-start",
+        "random workers, the shifting bottleneck procedure and a descent, again and again",
+        scopes.STAFFED_PATHS,
+        _thesis("chapter 10"),
+        "workers.multi_start",
+        starts=Parameter(1000, 1, 10**9, "the number of starts, unless there is a limit on iterations"),
+    ),
+]
 _MODELS = ["sequences", "Wagner's positions", "positions", "reduced positions", "minimal sequences", "Manne's pairs"]
 _MIPS = [
     Engine(name, "exact", f"a MIP on {summary}", scopes.mip(shop), source, "mip.solve", compiled=False)
@@ -174,4 +196,4 @@ _MIPS = [
     ]
 ]
 
-ENGINES = [*_PERMUTATION, *_PASSING, *_COMPLETION, *_DISTRIBUTED, *_NO_WAIT, *_MIPS]
+ENGINES = [*_PERMUTATION, *_PASSING, *_COMPLETION, *_DISTRIBUTED, *_NO_WAIT, *_WORKERS, *_MIPS]

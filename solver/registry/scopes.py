@@ -96,6 +96,36 @@ MACHINE_ENDS = Scope(
         and data.operations <= 20_000
     ),
 )
+
+
+def _pairs_fit(data: Scaled) -> bool:
+    pairs = sum(len(operations) ** 2 for operations in data.on_machine)
+    workers = 0 if data.allowed is None else data.allowed.shape[1]
+    return data.is_path and data.makespan_cap is None and pairs <= 10**6 and data.operations <= 4000 and workers <= 100
+
+
+_PAIRS = "up to 4,000 operations, whose numbers on each machine have squares that add up to at most a million"
+DISJUNCTIONS = Scope(
+    f"job and non-permutation flow shops without workers, of {_PAIRS}; makespan and max-lateness",
+    lambda data: data.shop in ("job", "flow") and not data.has_workers and _pairs_fit(data),
+)
+ASSIGNMENTS = Scope(
+    f"shops with up to 100 workers and {_PAIRS}; makespan and max-lateness",
+    lambda data: data.has_workers and _pairs_fit(data) and (sizing.is_exact(data) or not data.one_order),
+)
+STAFFED = Scope("shops with workers; every objective", lambda data: data.has_workers)
+STAFFED_SEARCH = Scope(
+    "flow shops with workers, for every objective; job shops with workers, for makespan and max-lateness",
+    lambda data: data.has_workers and (bool(data.line) or data.is_path),
+)
+STAFFED_PATHS = Scope(
+    "job and non-permutation flow shops with workers; makespan and max-lateness",
+    lambda data: data.has_workers and LONGEST_PATHS.holds(data),
+)
+STAFFED_LINES = Scope(
+    f"{_WHOLE_LINES} but with workers; makespan and max-lateness",
+    lambda data: _passes(data) and STAFFED_PATHS.holds(data),
+)
 PASSING = Scope(f"{_WHOLE_LINES}; every objective", _passes)
 PASSING_MAKESPAN = Scope(f"{_WHOLE_LINES}; makespan", lambda data: _passes(data) and data.is_makespan)
 PSEUDO_JOBS = Scope(

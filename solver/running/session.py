@@ -86,7 +86,7 @@ class Session:
         self.record.seal()
 
     def _staff(self) -> bool:
-        from exactshop.heuristics.staffing import Shortage, staff
+        from exactshop.heuristics.workers.staffing import Shortage, staff
 
         found = staff(self.data)
         if not isinstance(found, Shortage):

@@ -7,7 +7,7 @@ from exactshop.cp_models import models, settings
 from exactshop.cp_models.search import Search
 from exactshop.graphs.assignment import relax_tour
 from exactshop.graphs.delays import delay_matrix
-from exactshop.heuristics.staffing import Shortage, staff
+from exactshop.heuristics.workers.staffing import Shortage, staff
 from exactshop.instances import plan
 from exactshop.instances.checker import check
 from exactshop.instances.scaled import scale

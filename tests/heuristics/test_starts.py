@@ -6,7 +6,7 @@ import pytest
 
 from exactshop import Problem
 from exactshop.heuristics.job_shop.dispatching import search_priorities
-from exactshop.heuristics.staffing import Shortage, staff
+from exactshop.heuristics.workers.staffing import Shortage, staff
 from exactshop.instances import plan
 from exactshop.instances.checker import check
 from exactshop.instances.scaled import scale

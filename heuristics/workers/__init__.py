@@ -1,0 +1,1 @@
+"""Heuristics that assign workers to machines."""

@@ -1,0 +1,65 @@
+"""A pool of assignments, each with its best schedule, that a search for fixed times improves in turns.
+
+A new assignment starts from the orders of the member that it was drawn near. It gets a short search, and longer ones
+only while it keeps close to the members.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+
+import numpy as np
+
+from exactshop.heuristics.workers.drawing import Neighbours
+from exactshop.instances.plan import Plan
+from exactshop.instances.scaled import Integers, Scaled
+
+Improve = Callable[[Integers, Plan, int], Generator[None, None, Plan]]
+"""For some workers, from a plan's orders, with some effort. It yields every few milliseconds."""
+
+_SIZE = 12
+_RACE = ((1, 0.02), (4, 0.006), (16, 0.0))
+"""Each effort, and how far behind the pool's worst member it may leave an assignment that goes on."""
+
+
+class Pool:
+    def __init__(self, data: Scaled, improve: Improve, generator: np.random.Generator) -> None:
+        self._improve, self._generator, self._neighbours = improve, generator, Neighbours(data, generator)
+        self._members: dict[bytes, Plan] = {}
+        """Replaced and never changed, since threads share it."""
+        self._tried: dict[bytes, int] = {}
+
+    def admit(self, plan: Plan) -> None:
+        assert plan.workers is not None
+        key, members = plan.workers.tobytes(), self._members
+        if key not in members or plan.value <= members[key].value:
+            self._members = dict(sorted((members | {key: plan}).items(), key=lambda item: item[1].value)[:_SIZE])
+
+    def pick(self) -> Plan:
+        """A member, more often a good one."""
+        members = list(self._members.values())
+        return members[int(len(members) * self._generator.random() ** 2)]
+
+    def explore(self) -> Iterator[Plan | None]:
+        """Try an assignment near a member, the least tried of a few."""
+        parent = self.pick()
+        assert parent.workers is not None
+        drawn = [self._neighbours.draw(parent.workers) for _ in range(3)]
+        workers = min(drawn, key=lambda each: self._tried.get(each.tobytes(), 0))
+        if len(self._tried) > 100_000:
+            self._tried.clear()
+        self._tried[workers.tobytes()] = self._tried.get(workers.tobytes(), 0) + 1
+        yield from self.race(workers, parent)
+
+    def race(self, workers: Integers, plan: Plan) -> Iterator[Plan | None]:
+        for effort, margin in _RACE:
+            plan = yield from self._improve(workers, plan, effort)
+            worst = max((member.value for member in self._members.values()), default=plan.value)
+            if plan.value > worst + margin * abs(worst):
+                break
+        self.admit(plan)
+        yield plan
+
+    def deepen(self, effort: int) -> Iterator[Plan | None]:
+        member = self.pick()
+        assert member.workers is not None
+        self.admit(plan := (yield from self._improve(member.workers, member, effort)))
+        yield plan

@@ -1,0 +1,94 @@
+"""Scatter search with path relinking for flow shops with workers (Benavides 2015, chapter 9)."""
+
+from collections.abc import Generator, Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from exactshop.heuristics.insertion.building import Builder
+from exactshop.heuristics.job_shop import nowicki, relinking
+from exactshop.heuristics.workers.drawing import any_assignment, cheapest
+from exactshop.instances import plan
+from exactshop.instances.scaled import Integers, Scaled
+
+
+class Solution(NamedTuple):
+    value: int
+    workers: Integers
+    order: Integers
+    """Of the operations."""
+
+
+class Settings(NamedTuple):
+    pool: int
+    good: int
+    diverse: int
+    good_distance: int
+    diverse_distance: int
+
+
+def distance(data: Scaled, one: Solution, other: Solution) -> int:
+    """The pairs that some machine takes in another order, plus the machines that have another worker."""
+    here, there = np.argsort(one.order)[data.grid.T], np.argsort(other.order)[data.grid.T]
+    return relinking.inversions(here, there) + int((one.workers != other.workers).sum())
+
+
+def combine(data: Scaled, one: Integers, other: Integers, generator: np.random.Generator) -> Integers:
+    """Each machine takes the worker that it has in one of the two, if still free. The rest are assigned at random.
+
+    Where that would leave a machine nobody who can run it, as few as possible of those choices are undone.
+    """
+    assert data.allowed is not None
+    chosen = np.where(generator.random(len(one)) < 0.5, one, other)
+    first = np.unique(chosen, return_index=True)[1]
+    costs = generator.random(data.allowed.shape)
+    costs[first, chosen[first]] -= 2 * data.machines
+    return cheapest(data, costs)
+
+
+class ScatterSearch:
+    def __init__(self, data: Scaled, settings: Settings, generator: np.random.Generator) -> None:
+        self._data, self._settings, self._generator = data, settings, generator
+
+    def run(self, iterations: int | None) -> Iterator[Solution | None]:
+        """Yields every new solution, and None every few milliseconds."""
+        pool, done = [], 0
+        for _ in range(self._settings.pool):
+            pool.append((yield from self._diversify()))
+            yield pool[-1]
+        while done != iterations:
+            good, diverse = self._reference_sets(pool)
+            while len(diverse) < self._settings.diverse:
+                diverse.append((yield from self._diversify()))
+            pool, done = [], done + 1
+            for start, guide in product(good, diverse):
+                workers = combine(self._data, start.workers, guide.workers, self._generator)
+                staffed = self._data.staffed(workers)
+                order = yield from relinking.relink(staffed, start.order, guide.order)
+                for value, improved in nowicki.descend(staffed, order):
+                    found = Solution(value, workers, improved)
+                    yield None
+                pool.append(found)
+                yield found
+
+    def _diversify(self) -> Generator[None, None, Solution]:
+        """Algorithm 9.2: random workers, and NEH's insertions in a random order."""
+        workers = any_assignment(self._data, self._generator)
+        builder = Builder(self._data.staffed(workers))
+        yield from builder.placing(self._generator.permutation(self._data.jobs))
+        found = plan.from_sequences(self._data, [builder.cells], workers)
+        return Solution(found.value, workers, found.order)
+
+    def _reference_sets(self, pool: list[Solution]) -> tuple[list[Solution], list[Solution]]:
+        """Algorithm 9.3: the best solutions that keep their distance, and then the next that keep a larger one."""
+        settings, good, diverse = self._settings, list[Solution](), list[Solution]()
+        for each in sorted(pool, key=lambda solution: solution.value):
+            chosen, apart = (
+                (good, settings.good_distance) if len(good) < settings.good else (diverse, settings.diverse_distance)
+            )
+            if len(diverse) < settings.diverse and all(
+                distance(self._data, each, it) >= apart for it in good + diverse
+            ):
+                chosen.append(each)
+        return good, diverse

@@ -1,0 +1,118 @@
+"""The tree over assignments of workers, and the searches for fixed times that it hands its survivors to."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+
+from exactshop.bounds.disjunctive import shop, walker
+from exactshop.bounds.searching.tree import Found, Tree, Walker
+from exactshop.engines.trees import climb
+from exactshop.instances import plan
+from exactshop.instances.scaled import Integers, Scaled
+from exactshop.registry import scopes
+from exactshop.running.run import Abandoned, Run, Task
+
+_BEFORE_CP = 10_000_000
+"""The nodes, about a second's worth, that a survivor gets from a tree before CP-SAT takes turns with it."""
+_BEFORE_ENDS = 30_000
+"""The work that a flow shop's survivor gets from the search on pairs, before the search from both ends."""
+
+
+def assignments(run: Run, threads: int, name: str) -> list[Task]:
+    data, used_cp = run.data, list[bool]()
+    typical = data.staffed(run.workers)
+    patience = 0 if data.one_order else _BEFORE_ENDS if scopes.MACHINE_ENDS.holds(typical) else _BEFORE_CP * walker.NODE
+    handover = walker.Handover(patience, partial(_Survivor, run, used_cp))
+    tree = Tree(partial(walker.Walker, shop.lay_out(data), handover), threads, walker.BUDGET)
+    return climb(run, tree, lambda: f"{name}+cp" if used_cp else name, threads, plan_of)
+
+
+def plan_of(data: Scaled, found: list[Integers]) -> plan.Plan:
+    """From an order, of the jobs where machines share one and else of the operations, and perhaps the workers."""
+    order, workers = found[0], found[1] if data.has_workers else None
+    return plan.from_sequences(data, [order], workers) if data.one_order else plan.from_order(data, order, workers)
+
+
+def _tree_for(data: Scaled) -> tuple[Walker | None, int, Callable[[Scaled, list[Integers]], plan.Plan]]:
+    """The best tree for fixed times, its nodes in a few milliseconds, and the way to a plan."""
+    if scopes.PERMUTATION_MAKESPAN.holds(data):
+        from exactshop.bounds.permutation import nodes
+        from exactshop.bounds.permutation import walker as permutation
+
+        line = nodes.lay_out(data.matrix)
+        return permutation.Walker(line), permutation.budget(line), plan.from_sequences
+    if scopes.MACHINE_ENDS.holds(data):
+        from exactshop.bounds.non_permutation import walker as both_ends
+
+        return both_ends.Walker(both_ends.lay_out(data)), both_ends.budget(data), both_ends.plan_of
+    return None if data.one_order else walker.Walker(shop.lay_out(data), shaves=True), walker.BUDGET, plan_of
+
+
+class _Survivor:
+    """One assignment. A tree and CP-SAT take turns on it, each twice as long as the last, until either has finished."""
+
+    def __init__(self, run: Run, used_cp: list[bool], workers: Integers) -> None:
+        self._run, self._used_cp, self._workers, self._data = run, used_cp, workers, run.data.staffed(workers)
+        self._tree, self._pace, self._to_plan = _tree_for(self._data)
+        self._spent, self._turn, self._finished = 0, _BEFORE_CP, [False]
+        """Its parts share `_finished`, since CP-SAT searches the whole."""
+
+    @property
+    def waiting(self) -> int:
+        return 0 if self._finished[0] else 1 if self._tree is None else self._tree.waiting
+
+    def walk(self, limit: int, budget: int) -> tuple[int, Found | None]:
+        best: plan.Plan | None
+        if self._tree is None or (self._spent > self._turn and _cp_can_help(self._data)):
+            spent, best = self._turn, self._ask_cp(limit)
+            self._turn *= 2
+        else:
+            spent, found = self._tree.walk(limit, 1 + budget * self._pace // walker.BUDGET)
+            spent, best = (
+                500 + spent * walker.BUDGET // self._pace,
+                found and self._to_plan(self._data, found.sequences),
+            )
+            self._spent += spent
+        if best is None:
+            return spent, None
+        order = best.sequences[0] if self._data.one_order and best.sequences else best.order
+        return spent, Found(best.value, [order, self._workers])
+
+    def split(self) -> "_Survivor | None":
+        if self._tree is None or (part := self._tree.split()) is None:
+            return None
+        other = copy.copy(self)
+        other._tree, other._turn = part, 2**62
+        return other
+
+    def _ask_cp(self, limit: int) -> plan.Plan | None:
+        """The best plan below the limit that one turn finds."""
+        from exactshop.cp_models import models, settings
+        from exactshop.cp_models.search import Search
+
+        run, data, plans, bounds = self._run, self._data, list[plan.Plan](), [self._run.record.lower]
+        assert run.record.plan is not None
+        hint = plan.retimed(data, run.record.plan)
+        try:
+            model = models.build(data, hint, run.breathe)
+        except Abandoned:
+            return None
+        parameters = settings.parameters(data, 1, run.limits.seed, for_bound=False)
+        parameters["max_deterministic_time"] = self._turn / _BEFORE_CP / 4
+        search = Search(model, bounds[0], min(limit - 1, hint.value), parameters, plans.append, bounds.append)
+        search.start()
+        try:
+            while search.wait(0.01) and not run.over:
+                pass
+        finally:
+            search.stop()
+        best = min(plans, key=lambda each: each.value, default=None)
+        if max(bounds) >= (limit if best is None else best.value):
+            self._used_cp.append(True)
+            self._finished[0] = True
+        return best
+
+
+def _cp_can_help(data: Scaled) -> bool:
+    """Beside the search on permutations it does not."""
+    return scopes.CP.holds(data) and not scopes.PERMUTATION_MAKESPAN.holds(data) and data.jobs <= 50
