@@ -23,6 +23,7 @@ class Programme:
         from ortools.linear_solver import pywraplp
 
         self.data, self._breathe, self.solver = data, breathe, pywraplp.Solver.CreateSolver("SCIP")
+        self.unit = unit
         self.time, self.matrix = data.time * unit, data.matrix * unit if data.line else data.time
         self.big, self.makespan = data.horizon * unit, self.solver.NumVar(0, self.solver.infinity(), "Cmax")
         self.solver.Minimize(self.makespan)
@@ -54,10 +55,11 @@ def disjunctive(model: Programme, one_order: bool, completions: bool) -> Reader:
     """Manne's binaries for each ordered pair, on each machine or once for all.
 
     Benavides (section 2.2) writes them on start times, for the flow, permutation, job and open shop. Rossit and others
-    write them on completion times, for the first two.
+    write them on completion times, for the first two. With workers the times are variables (his section 8.2).
     """
     data = model.data
     job, machine, time = data.job.tolist(), data.machine.tolist(), model.time.tolist()
+    staffs = _staffs(model, time)
     clocks = model.reals(
         "C" if completions else "x", ((job[o], o - int(data.first[job[o]])) for o in range(data.operations))
     )
@@ -85,15 +87,31 @@ def disjunctive(model: Programme, one_order: bool, completions: bool) -> Reader:
 
     def read() -> plan.Plan:
         begins = np.array([clock.solution_value() for clock in clocks.values()]) - model.time * completions
-        middles = begins + model.time / 2
+        workers = np.array([worker for _, worker in sorted(chosen(staffs))], np.int64) if staffs else None
+        middles = begins + data.staffed(workers).time * model.unit / 2
         if one_order:
-            return plan.from_sequences(data, [np.argsort(middles[data.grid].sum(axis=1), kind="stable")])
+            return plan.from_sequences(data, [np.argsort(middles[data.grid].sum(axis=1), kind="stable")], workers)
         order = np.argsort(middles, kind="stable")
         return plan.from_order(
-            data, order if data.shop == "open" else np.argsort(np.argsort(data.job[order], kind="stable"))
+            data, order if data.shop == "open" else np.argsort(np.argsort(data.job[order], kind="stable")), workers
         )
 
     return read
+
+
+def _staffs(model: Programme, time: list[Any]) -> dict[Any, Any]:
+    """z[i, w]: worker w runs machine i. It replaces each time by a variable p that z sets."""
+    data = model.data
+    if data.allowed is None or data.worker_time is None:
+        return {}
+    (machines, workers), times = data.allowed.shape, (data.worker_time * model.unit).tolist()
+    z = model.binaries("z", map(tuple, np.argwhere(data.allowed).tolist()))
+    model.add(model.sum(z.get((i, w), 0) for w in range(workers)) == 1 for i in range(machines))
+    model.add(model.sum(z.get((i, w), 0) for i in range(machines)) <= 1 for w in range(workers))
+    time[:] = model.reals("p", product(range(data.operations))).values()
+    for o, i in enumerate(data.machine.tolist()):
+        model.add([time[o] == model.sum(times[o][w] * z.get((i, w), 0) for w in range(workers))])
+    return z
 
 
 def _completions(model: Programme) -> tuple[dict[Any, Any], list[list[int]]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactshop.cp_models import end_orders, pieces
 from exactshop.cp_models.circuit import Circuit
+from exactshop.cp_models.doubled import add_doubled_line
 from exactshop.cp_models.objectives import add_objective
 from exactshop.cp_models.variables import Expression, Shop, Solution, choices, values
 from exactshop.graphs.delays import delay_matrix
@@ -25,6 +26,9 @@ class Model:
         shop, data = self.shop, self.shop.data
         if self.circuit is not None:
             return plan.from_sequences(data, [self.circuit.sequence(solution)])
+        if data.insertion is not None:
+            sequence = np.argsort(values(solution, shop.ranks))
+            return plan.from_placement(data, sequence, data.insertion.places[0], values(solution, shop.lanes))
         workers = choices(solution, shop.staffs) if shop.staffs else None
         starts = values(solution, shop.clocks)
         if not data.one_order:
@@ -45,6 +49,10 @@ def build(data: Scaled, hint: plan.Plan, breathe: Callable[[], None] = lambda: N
     circuit = Circuit(shop) if data.shop == "no-wait" and not data.has_skips else None
     if circuit is not None and data.is_tour:
         return Model(shop, circuit.cost(delay_matrix(data)), circuit)
+
+    if data.is_doubled:
+        add_doubled_line(shop)
+        return Model(shop, add_objective(shop))
 
     if data.has_workers:
         pieces.add_workers(shop)

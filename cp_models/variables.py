@@ -30,6 +30,8 @@ class Shop:
     """By machine and worker."""
     makes: list[list[cp_model.IntVar]] = field(default_factory=list)
     """By job and factory."""
+    lanes: list[cp_model.IntVar] = field(default_factory=list)
+    """By job: whether the second worker of a doubled stage does it."""
     ranks: list[cp_model.IntVar] = field(default_factory=list)
 
     def integer(self, least: int, most: int, hint: int) -> cp_model.IntVar:

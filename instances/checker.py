@@ -24,6 +24,8 @@ class Visit(NamedTuple):
     step: int
     machine: int
     factory: int
+    lane: int = 0
+    """Which of the two workers of a doubled stage does it."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ class Checked:
     order: list[int] | None
     """The jobs in an order that all machines follow, where the shop demands one."""
     workers: dict[int, int]
-    """The worker of each machine that has operations."""
+    """The worker of each machine that has operations, where every machine needs one."""
+    place: int | None = None
+    """The machine of the inserted workers."""
 
 
 class Violation(Exception):
@@ -47,21 +51,23 @@ def check(problem: Problem, schedule: Schedule) -> Checked:
     rules = _Rules(problem)
     for operation in schedule.operations:
         rules.check_indices(operation)
-    workers = rules.check_workers(schedule.operations)
+    workers = {} if rules.inserted else rules.check_workers(schedule.operations)
+    place = rules.check_place(schedule.operations) if rules.inserted else None
     jobs = rules.match_routes(schedule.operations)
-    queues: dict[tuple[int, int], list[Visit]] = defaultdict(list)
+    queues: dict[tuple[int, int, int], list[Visit]] = defaultdict(list)
     for visits in jobs:
         rules.check_job(visits)
         for visit in visits:
-            queues[visit.factory, visit.machine].append(visit)
+            queues[visit.factory, visit.machine, visit.lane].append(visit)
     for _, queue in sorted(queues.items()):
         queue.sort()
         rules.check_machine(queue)
     order = None
-    if problem.shop in ("permutation", "no-wait", "distributed"):
+    if problem.shop in ("permutation", "no-wait", "distributed") or rules.inserted:
         order = rules.check_common_order(list(queues.values()))
     completions = [max(visit.end for visit in visits) for visits in jobs]
-    return Checked(objective_value(problem, completions), [visit for row in jobs for visit in row], order, workers)
+    visits = [visit for row in jobs for visit in row]
+    return Checked(objective_value(problem, completions), visits, order, workers, place)
 
 
 def objective_value(problem: Problem, completions: list[Number]) -> Number:
@@ -89,6 +95,7 @@ def objective_value(problem: Problem, completions: list[Number]) -> Number:
 class _Rules:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.inserted = problem.shop in ("insertion", "hybrid-insertion")
 
     def job(self, index: int) -> str:
         return label("job", index, self.problem.job_names)
@@ -104,7 +111,7 @@ class _Rules:
 
     def check_indices(self, operation: Operation) -> None:
         problem = self.problem
-        if operation.worker is None and problem.workers:
+        if operation.worker is None and problem.workers and not self.inserted:
             raise Violation(f"{self.where(operation)} has no worker")
         if operation.factory is None and problem.factories > 1:
             raise Violation(f"{self.where(operation)} has no factory")
@@ -134,6 +141,21 @@ class _Rules:
                 raise Violation(f"{self.where(operation)} has {self.worker(worker)}, who also runs {other}")
         return worker_of
 
+    def check_place(self, operations: tuple[Operation, ...]) -> int:
+        """The inserted workers do all the operations of one machine, which each of them can run, and no others."""
+        place = next((operation.machine for operation in operations if operation.worker is not None), None)
+        if place is None:
+            raise Violation("no operation has an inserted worker")
+        for operation in operations:
+            if operation.worker is None and operation.machine == place:
+                raise Violation(f"{self.where(operation)} has no worker, but that machine has no regular staff")
+            if operation.worker is not None and operation.machine != place:
+                raise Violation(f"{self.where(operation)} has a worker, but the workers are at {self.machine(place)}")
+        for route, times in zip(self.problem.routes, self.problem.times, strict=True):
+            if isinstance(entry := times[route.index(place)], tuple) and None in entry:
+                raise Violation(f"{self.worker(entry.index(None))} cannot run {self.machine(place)}")
+        return place
+
     def match_routes(self, operations: tuple[Operation, ...]) -> list[list[Visit]]:
         """Each job's visits in route order. Where it revisits a machine, the earlier visit is the earlier step."""
         given: dict[tuple[int, int], list[Operation]] = defaultdict(list)
@@ -155,13 +177,16 @@ class _Rules:
     def match_step(self, operation: Operation, step: int) -> Visit:
         entry = self.problem.times[operation.job][step]
         time = entry[operation.worker or 0] if isinstance(entry, tuple) else entry
+        if operation.worker is None and self.problem.standard:
+            time = self.problem.standard[operation.job][step]
         if time is None:
             raise Violation(f"{self.where(operation)} has {self.worker(operation.worker or 0)}, who cannot do it")
         end = operation.start + time
         if operation.end is not None and operation.end != end:
             span = f"from {spell(operation.start)} to {spell(operation.end)}"
             raise Violation(f"{self.where(operation)} runs {span}, but takes {spell(time)}")
-        return Visit(operation.start, end, operation.job, step, operation.machine, operation.factory or 0)
+        lane = (operation.worker or 0) * self.inserted
+        return Visit(operation.start, end, operation.job, step, operation.machine, operation.factory or 0, lane)
 
     def check_job(self, visits: list[Visit]) -> None:
         if self.problem.shop == "open":

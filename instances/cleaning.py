@@ -46,6 +46,10 @@ def names(given: object, what: str, count: int, each: str) -> tuple[str, ...] | 
     return tuple(str(name) for name in found)
 
 
+def _absent(time: object) -> bool:
+    return time is None or (type(time) is str and time == "-")
+
+
 def _forbidden(time: object) -> bool:
     if isinstance(time, str):
         return time.lower() == "inf"
@@ -80,6 +84,15 @@ class Cleaner:
             for worker, time in enumerate(as_list(value, what))
         )
 
+    def standard(self, given: object, routes: tuple[tuple[int, ...], ...]) -> tuple[tuple[Number, ...], ...]:
+        """One time for each operation that exists."""
+        rows = []
+        for job, row in enumerate(as_list(given, "standard", len(routes), "job")):
+            steps = [(step, time) for step, time in enumerate(as_list(row, f"standard[{job}]")) if not _absent(time)]
+            as_list(steps, f"standard[{job}]", len(routes[job]), f"operation in times[{job}]")
+            rows.append(tuple(self.number(time, f"standard[{job}][{step}]") for step, time in steps))
+        return tuple(rows)
+
     def operations(
         self, times: object, routes: object
     ) -> tuple[tuple[tuple[int, ...], ...], tuple[tuple[Time, ...], ...], int]:
@@ -98,7 +111,7 @@ class Cleaner:
                 whole(machine, f"routes[{job}][{step}]", most=MOST_OPERATIONS - 1)
                 for step, machine in enumerate(as_list(path, f"routes[{job}]", len(row), f"time in times[{job}]"))
             ]
-            steps = [step for step, time in enumerate(row) if not (time is None or (type(time) is str and time == "-"))]
+            steps = [step for step, time in enumerate(row) if not _absent(time)]
             if not steps:
                 raise InputError(f"times[{job}] is empty: every job needs at least one operation")
             machines = max(machines, max(route) + 1)

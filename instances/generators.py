@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
 from statistics import NormalDist
 from typing import Any
 
 from exactshop.instances import taillard
 from exactshop.instances.cleaning import MOST_OPERATIONS
 from exactshop.instances.errors import InputError, choose, quote
-from exactshop.instances.exact import exact, whole
+from exactshop.instances.exact import common_unit, exact, spell, whole
 from exactshop.instances.problem import Problem
+from exactshop.instances.reading import read
+from exactshop.instances.variants import SHOPS
 
 _LARGEST_SEED = 2**31 - 2
 
 
-def generate(kind: str, jobs: int, machines: int, *, seed: int = 1, **options: Any) -> Problem:
+def generate(
+    kind: str, jobs: int | None = None, machines: int | None = None, *, seed: int = 1, **options: Any
+) -> Problem:
     """A random instance, as one of the papers draws them.
 
     Args:
@@ -26,19 +32,31 @@ def generate(kind: str, jobs: int, machines: int, *, seed: int = 1, **options: A
             `naderi-ruiz`: Taillard's flow shop with `factories`, by default 2.
             `ruiz-allahverdi`: a no-wait shop with times from 1 to `longest` (100), the objective makespan-lateness with
             `alpha` (0.5), and due dates by the `tardiness` factor T (0.6) and the `due_range` R (0.2).
+            `workers`: the instance `base`, a Problem or what `read` takes, with workers whose times lie between its own
+            and `slowest` (2) times those. The share `forbidden` (0) of the pairs of a worker and a machine is ruled
+            out, but some assignment remains. `workers` is their number, by default that of the machines. Without
+            `base`, `jobs` and `machines` give Taillard's flow shop.
+            `insertion`, `hybrid-insertion`: the same with one or two workers, who join the regular staff.
         seed: from 1 to 2^31 − 2.
     """
     kind = choose(kind, _KINDS, "generator")
     make, defaults = _KINDS[kind]
-    jobs, machines = whole(jobs, "jobs", 1, MOST_OPERATIONS), whole(machines, "machines", 1, MOST_OPERATIONS)
-    if jobs * machines > MOST_OPERATIONS:
-        raise InputError(f"there would be more operations than the limit of {MOST_OPERATIONS:,}")
     seed, given = (
         whole(seed, "the seed", 1, _LARGEST_SEED),
         {key: value for key, value in options.items() if value is not None},
     )
     for key in given.keys() - defaults.keys():
         raise InputError(f"the generator {kind} has no option {quote(key)}; it has {', '.join(defaults) or 'none'}")
+    base = given.pop("base", None)
+    if (base is None) == (jobs is None) or (base is None) == (machines is None):
+        raise InputError("give --jobs and --machines" + ", or else --base" * ("base" in defaults))
+    if base is not None:
+        return _with_workers(base if isinstance(base, Problem) else read(base), kind, seed, **defaults | given)
+    jobs, machines = whole(jobs, "jobs", 1, MOST_OPERATIONS), whole(machines, "machines", 1, MOST_OPERATIONS)
+    if jobs * machines > MOST_OPERATIONS:
+        raise InputError(f"there would be more operations than the limit of {MOST_OPERATIONS:,}")
+    if "base" in defaults:
+        return _with_workers(generate("taillard", jobs, machines, seed=seed), kind, seed, **defaults | given)
     return Problem(**make(jobs, machines, seed, **defaults | given), name=f"{kind}-{jobs}x{machines}-{seed}")
 
 
@@ -97,10 +115,56 @@ def _ruiz_allahverdi(
     return {"times": times, "due": due, "shop": "no-wait", "objective": "makespan-lateness", "alpha": alpha}
 
 
+def _with_workers(
+    regular: Problem, kind: str, seed: int, base: None, slowest: Any, forbidden: Any, workers: int | None = None
+) -> Problem:
+    """Benavides's section 8.4. With one seed the times are the same for every share, and the forbidden pairs nest."""
+    if regular.workers or regular.shop not in ("permutation", "flow", "job"):
+        raise InputError(f"workers can be added to a flow or job shop without any, not to {regular.notation}")
+    machines, inserted, stream = regular.machines, SHOPS[kind].inserted if kind in SHOPS else 0, _stream(seed)
+    count = inserted or whole(machines if workers is None else workers, "workers", machines, MOST_OPERATIONS)
+    if not 1 <= (factor := exact(slowest, "slowest")) <= 1000:
+        raise InputError(f"slowest must lie between 1 and 1000, not {quote(slowest)}")
+    if count * sum(map(len, regular.routes)) > 10 * MOST_OPERATIONS:
+        raise InputError(f"there would be more times than the limit of {10 * MOST_OPERATIONS:,}")
+    standard: list[Any] = [list(row) for row in regular.times]
+    grain = Fraction(1, common_unit({time for row in standard for time in row}).denominator)
+    times = [
+        [[grain * stream.draw(time // grain, time * factor // grain) for _ in range(count)] for time in row]
+        for row in standard
+    ]
+    pairs = sorted(product(range(machines), range(count)), key=lambda _: stream.draw(0, _LARGEST_SEED))
+    kept, taken = dict[int, int](), set[int]()
+    for machine, worker in pairs:
+        if machine not in kept and worker not in taken:
+            kept[machine] = worker
+            taken.add(worker)
+    spare = [pair for pair in pairs if (pair[0] != pairs[0][0] if inserted else kept[pair[0]] != pair[1])]
+    barred = set(spare[::-1][: int(_between(forbidden, "forbidden", 1) * len(pairs) + 1e-9)])
+    found = regular.replace(
+        times=[
+            [
+                [None if (k, worker) in barred else time for worker, time in enumerate(entry)]
+                for k, entry in zip(*steps, strict=True)
+            ]
+            for steps in zip(regular.routes, times, strict=True)
+        ],
+        standard=standard,
+        shop=kind if inserted else "job" if regular.shop == "job" else "flow",
+        name=f"{regular.name}-{kind}-{spell(factor)}p-{float(forbidden):g}-{seed}",
+    )
+    found.__dict__["read_as"] = None
+    return found
+
+
+_STAFF = {"base": None, "slowest": 2, "forbidden": 0}
 _KINDS: dict[str, tuple[Callable[..., dict[str, Any]], dict[str, Any]]] = {
     "taillard": (_flow, {}),
     "taillard-job": (_job, {"route_seed": None}),
     "rossit": (_rossit, {"sigma": 1, "middle_sigma": None}),
     "naderi-ruiz": (_flow, {"factories": 2}),
     "ruiz-allahverdi": (_ruiz_allahverdi, {"longest": 100, "alpha": 0.5, "tardiness": 0.6, "due_range": 0.2}),
+    "workers": (_flow, _STAFF | {"workers": None}),
+    "insertion": (_flow, _STAFF),
+    "hybrid-insertion": (_flow, _STAFF),
 }

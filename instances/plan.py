@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,10 @@ class Plan:
     """Each factory's job order, where its machines all follow one."""
     turns: Integers
     """For each operation, a number that orders zero times at one instant."""
+    place: int | None = None
+    """The stage of the inserted workers."""
+    lanes: Integers | None = None
+    """Which of them does each job."""
 
     @property
     def order(self) -> Integers:
@@ -43,6 +48,24 @@ def from_sequences(data: Scaled, sequences: Iterable[Integers], workers: Integer
         rank[sequence] = np.arange(len(sequence))
         (_time_without_waits if data.shop == "no-wait" else _time_line)(data, sequence, starts)
     return _finish(data, starts, workers, sequences, rank[data.job])
+
+
+def from_placement(data: Scaled, sequence: Integers, place: int, lanes: Integers | None = None) -> Plan:
+    """The plan of a line with inserted workers at a stage. By default each job goes to the one who is faster at it."""
+    assert data.insertion is not None and data.standard is not None
+    options, sequence = data.insertion.times[:, :, place], np.array(sequence, np.int64)
+    lanes = options.argmin(axis=0) if lanes is None else lanes
+    time, starts, ready = data.standard.copy(), np.zeros(data.operations, np.int64), data.release.copy()
+    time[data.grid[:, place]] = options[lanes, np.arange(data.jobs)]
+    for stage in range(len(data.line)):
+        for jobs in (
+            [sequence[lanes[sequence] == lane] for lane in range(len(options))] if stage == place else [sequence]
+        ):
+            operations = data.grid[jobs, stage]
+            starts[operations] = _queue(ready[jobs], time[operations])
+            ready[jobs] = starts[operations] + time[operations]
+    turns = np.argsort(sequence)[data.job]
+    return Plan(starts, starts + time, ready, data.value(ready), None, (sequence,), turns, place, lanes)
 
 
 def from_order(data: Scaled, order: Integers, workers: Integers | None = None) -> Plan:
@@ -79,14 +102,18 @@ def stage_orders(data: Scaled, plan: Plan) -> Integers:
 
 def from_job_order(data: Scaled, jobs: Integers, workers: Integers | None = None) -> Plan:
     """The plan of any shop that takes whole jobs in the given order, dealing them out to the factories in turn."""
+    if data.insertion is not None:
+        return from_placement(data, jobs, data.insertion.places[0])
     if data.line:
         return from_sequences(data, [jobs[factory :: data.factories] for factory in range(data.factories)], workers)
     return from_order(data, np.argsort(np.argsort(jobs)[data.job], kind="stable"), workers)
 
 
-def retimed(data: Scaled, other: Plan) -> Plan:
-    """The plan with the orders of another, for other times."""
-    return from_order(data, other.order) if other.sequences is None else from_sequences(data, other.sequences)
+def retimed(data: Scaled, other: Plan, workers: Integers | None = None) -> Plan:
+    """The plan with the orders of another, for other times or workers."""
+    if other.sequences is None:
+        return from_order(data, other.order, workers)
+    return from_sequences(data, other.sequences, workers)
 
 
 def staffing(data: Scaled, checked: Checked) -> Integers | None:
@@ -100,6 +127,9 @@ def staffing(data: Scaled, checked: Checked) -> Integers | None:
 def from_checked(data: Scaled, checked: Checked) -> Plan:
     """A user's feasible schedule, with its orders kept and its needless idling removed."""
     workers = staffing(data, checked)
+    if checked.place is not None:
+        lanes = np.array([visit.lane for visit in checked.visits if visit.machine == checked.place], np.int64)
+        return from_placement(data, np.array(checked.order), data.line.index(checked.place), lanes)
     if checked.order is None:
         return from_order(data, np.array([data.first[v.job] + v.step for v in sorted(checked.visits)]), workers)
     factory_of = {visit.job: visit.factory for visit in checked.visits}
@@ -117,6 +147,9 @@ def to_schedule(data: Scaled, plan: Plan) -> Schedule:
         factory[sequence] = index
     order = np.lexsort((plan.turns, plan.ends, plan.starts, data.machine, factory[data.job]))
     tick, absent = simplest(data.tick), [None] * data.operations
+    workers: list[Any] = absent if plan.workers is None else plan.workers[data.machine[order]].tolist()
+    if plan.place is not None and plan.lanes is not None:
+        workers = np.where(data.machine[order] == data.line[plan.place], plan.lanes[data.job[order]], None).tolist()  # type: ignore[call-overload]
     return Schedule(
         map(
             Operation,
@@ -125,7 +158,7 @@ def to_schedule(data: Scaled, plan: Plan) -> Schedule:
             [start * tick for start in plan.starts[order].tolist()],
             [end * tick for end in plan.ends[order].tolist()],
             factory[data.job[order]].tolist() if data.shop == "distributed" else absent,
-            absent if plan.workers is None else plan.workers[data.machine[order]].tolist(),
+            workers,
         )
     )
 

@@ -25,8 +25,10 @@ class Problem:
         times: `times[job][step]`, as nested lists or an array. None marks an operation that does not exist. With
             workers, each entry lists one time per worker, with `inf` or None where the worker cannot do it.
         routes: `routes[job][step]` is the machine of that step, from 0. By default step k is on machine k.
-        shop: permutation, flow, no-wait, distributed, job or open. By default differing routes mean job,
-            `factories` means distributed, workers mean flow, and anything else means permutation.
+        standard: with workers, the times of regular staff, shaped like `times`.
+        shop: permutation, flow, no-wait, distributed, job, open, insertion or hybrid-insertion. By default differing
+            routes mean job and `factories` means distributed. Workers mean flow, but one or two who are too few for
+            the machines mean insertion if there are `standard` times. Anything else means permutation.
         objective: makespan, total-completion, total-flow, max-lateness, total-tardiness, tardy-jobs or
             makespan-lateness.
         alpha: for makespan-lateness, the α of α·Cmax + (1 − α)·Lmax; 0.5 by default.
@@ -40,6 +42,7 @@ class Problem:
 
     times: tuple[tuple[Time, ...], ...]
     routes: tuple[tuple[int, ...], ...]
+    standard: tuple[tuple[Number, ...], ...] | None
     shop: str
     objective: str
     alpha: Number | None
@@ -63,6 +66,7 @@ class Problem:
         times: Any,
         routes: Any = None,
         *,
+        standard: Any = None,
         shop: str | None = None,
         objective: str = "makespan",
         alpha: Any = None,
@@ -84,6 +88,8 @@ class Problem:
         if shop is None:
             written = [range(named)] if routes is None else routes
             shop = _default_shop({tuple(route) for route in written}, factories is not None, workers > 0)
+            if shop == "flow" and standard is not None and workers < min(machines, 3):
+                shop = "insertion" if workers == 1 else "hybrid-insertion"
         shop = choose(shop, SHOPS, "problem")
         if shop == "distributed" and factories is None:
             raise InputError("a distributed flow shop needs a number of factories: give --factories")
@@ -91,11 +97,13 @@ class Problem:
             alpha = Fraction(1, 2)
         if not isinstance(name, str):
             raise InputError(f"name must be text, not {quote(name)}")
-        if worker_names is not None and not workers:
-            raise InputError("there are worker_names, but the times are not listed per worker")
+        for given, what in ((worker_names, "worker_names"), (standard, "standard times")):
+            if given is not None and not workers:
+                raise InputError(f"there are {what}, but the times are not listed per worker")
         self.__dict__.update(
             times=kept_times,
             routes=kept_routes,
+            standard=None if standard is None else cleaner.standard(standard, kept_routes),
             shop=shop,
             objective=objective,
             alpha=None if alpha is None else cleaner.number(alpha, "alpha"),
@@ -154,10 +162,15 @@ class Problem:
         return OBJECTIVES[self.objective].weighted_symbol is not None and any(weight != 1 for weight in self.weights)
 
     @property
+    def _staffed(self) -> bool:
+        """Every machine needs one of the workers."""
+        return bool(self.workers) and not SHOPS[self.shop].inserted
+
+    @property
     def notation(self) -> str:
         """The problem in three-field notation, such as `F|prmu|Cmax`."""
         rule, objective = SHOPS[self.shop], OBJECTIVES[self.objective]
-        constraints = [rule.constraint, "rj" if any(self.release) else None, "workers" if self.workers else None]
+        constraints = [rule.constraint, "rj" if any(self.release) else None, "workers" if self._staffed else None]
         symbol = objective.weighted_symbol if self._weighted else objective.symbol
         if self.alpha is not None:
             symbol = f"{spell(self.alpha)}Cmax+{spell(1 - self.alpha)}Lmax"
@@ -166,7 +179,7 @@ class Problem:
     @property
     def description(self) -> str:
         """The problem in words."""
-        extras = ["release dates"] * any(self.release) + ["heterogeneous workers"] * bool(self.workers)
+        extras = ["release dates"] * any(self.release) + ["heterogeneous workers"] * self._staffed
         shop = SHOPS[self.shop].words + (f" with {' and '.join(extras)}" if extras else "")
         return f"{shop}, {'weighted ' * self._weighted}{OBJECTIVES[self.objective].words}"
 
@@ -198,6 +211,8 @@ def _check_variant(problem: Problem) -> None:
         raise InputError(f"the jobs visit the machines in different orders, so this is no {rule.words}")
     if problem.workers and not rule.takes_workers:
         raise InputError(f"times per worker need --problem flow, permutation or job, not {problem.shop}")
+    if rule.inserted:
+        _check_insertion(problem, rule.inserted)
     if problem.factories > 1 and problem.shop != "distributed":
         raise InputError(
             f"{problem.factories} factories need --problem distributed; for --problem {problem.shop} give --factories 1"
@@ -210,13 +225,26 @@ def _check_variant(problem: Problem) -> None:
         raise InputError(f"alpha must lie between 0 and 1, not {spell(problem.alpha)}")
 
 
+def _check_insertion(problem: Problem, workers: int) -> None:
+    if problem.standard is None or problem.workers != workers:
+        found = f"{problem.workers} workers and {'no' if problem.standard is None else 'the'} standard times"
+        raise InputError(f"--problem {problem.shop} needs standard times and those of {workers}; there are {found}")
+    if problem.objective != "makespan" or any(problem.release):
+        raise InputError(f"--problem {problem.shop} takes only the makespan, without release dates")
+    for job, route in enumerate(problem.routes):
+        if len(route) < problem.machines:
+            who = label("job", job, problem.job_names)
+            raise InputError(f"{who} skips a machine, which --problem {problem.shop} does not allow")
+
+
 def _check_size(problem: Problem) -> None:
     """Refuse numbers so large that a start time or the objective could lose a digit."""
     values: set[Number] = {*problem.release, *(problem.due or ())}
     span = max(problem.release) + max(max(due, -due) for due in problem.due or (0,))
-    for row in problem.times:
-        for time in row:
+    for job, row in enumerate(problem.times):
+        for step, time in enumerate(row):
             options = [option or 0 for option in time] if isinstance(time, tuple) else [time]
+            options += [problem.standard[job][step]] if problem.standard else []
             values.update(options)
             span += max(options)
     tick = common_unit(values)

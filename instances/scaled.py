@@ -4,6 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,17 @@ TARDINESS = 2  # sum of weight * tardiness
 TARDY = 3  # sum of the weights of tardy jobs
 
 _FORMS = {"total-completion": COMPLETION, "total-flow": COMPLETION, "total-tardiness": TARDINESS, "tardy-jobs": TARDY}
+
+
+class Insertion(NamedTuple):
+    """The workers who join a line of regular staff."""
+
+    times: Integers
+    """By worker, job and stage."""
+    places: tuple[int, ...]
+    """The stages that they can run."""
+    placed: bool = False
+    """The one place is settled, and the line's other stages have their standard times."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +71,10 @@ class Scaled:
     unit: Fraction
     makespan_cap: int | None = None
     """Only schedules of at most this makespan count. It is how a Pareto front is traced."""
+    standard: Integers | None = None
+    """The times of regular staff."""
+    insertion: Insertion | None = None
+    """With it, `time` is the least that an operation can take, and `worker_time` is None."""
 
     @property
     def jobs(self) -> int:
@@ -90,6 +106,11 @@ class Scaled:
         return self.worker_time is not None
 
     @property
+    def is_doubled(self) -> bool:
+        """Some stage has two workers side by side."""
+        return SHOPS[self.shop].inserted == 2
+
+    @property
     def has_skips(self) -> bool:
         """In a flow shop, some job misses a machine."""
         return self.operations < self.jobs * len(self.line)
@@ -97,7 +118,7 @@ class Scaled:
     @property
     def is_plain_makespan(self) -> bool:
         """The makespan, without release dates, skipped machines or workers."""
-        return self.is_makespan and not (self.has_release or self.has_skips or self.has_workers)
+        return self.is_makespan and not (self.has_release or self.has_skips or self.has_workers or self.insertion)
 
     @property
     def is_tour(self) -> bool:
@@ -121,6 +142,8 @@ class Scaled:
     def horizon(self) -> int:
         """No operation of a schedule without needless idling ends later."""
         longest = self.time if self.worker_time is None else self.worker_time.max(axis=1)
+        if self.insertion is not None and self.standard is not None:
+            longest = np.maximum(self.standard[self.grid], self.insertion.times.max(axis=0))
         return int(self.release.max() + longest.sum())
 
     @property
@@ -177,6 +200,16 @@ class Scaled:
         time = self.worker_time[np.arange(self.operations), workers[self.machine]]
         return dataclasses.replace(self, time=time, worker_time=None, allowed=None)
 
+    def placed(self, stage: int | None) -> "Scaled":
+        """The line that is left once the inserted workers are at this stage; with None, the regular line."""
+        assert self.insertion is not None and self.standard is not None
+        time = self.standard.copy()
+        if stage is not None:
+            time[self.grid[:, stage]] = self.insertion.times[:, :, stage].min(axis=0)
+        if stage is None or not self.is_doubled:
+            return dataclasses.replace(self, shop="permutation", time=time, standard=None, insertion=None)
+        return dataclasses.replace(self, time=time, insertion=Insertion(self.insertion.times, (stage,), placed=True))
+
     def value(self, completions: Integers) -> int:
         """The objective, in units, when the jobs end at these ticks."""
         late = completions - self.due
@@ -195,7 +228,8 @@ def scale(problem: Problem) -> Scaled:
     options = [option for time in entries for option in (time if isinstance(time, tuple) else (time,))]
     times = [option or 0 for option in options]
     due = problem.due if problem.due and OBJECTIVES[problem.objective].needs_due else (0,) * problem.jobs
-    tick = common_unit({*times, *problem.release, *due})
+    standard = [time for row in problem.standard or () for time in row]
+    tick = common_unit({*times, *standard, *problem.release, *due})
     lengths = [len(route) for route in problem.routes]
     machine = np.array([machine for route in problem.routes for machine in route], np.int64)
 
@@ -212,7 +246,7 @@ def scale(problem: Problem) -> Scaled:
     weight_unit = common_unit(set(weights))
     weight, release = _multiples(weights, weight_unit), _multiples(problem.release, tick)
     used = set(machine.tolist())
-    return Scaled(
+    data = Scaled(
         shop=problem.shop,
         machines=problem.machines,
         factories=min(problem.factories, problem.jobs),
@@ -232,7 +266,18 @@ def scale(problem: Problem) -> Scaled:
         line=tuple(k for k in problem._line or () if k in used) if SHOPS[problem.shop].line else (),
         tick=tick,
         unit=weight_unit * (1 if form == TARDY else tick) / alpha.denominator,
+        standard=_multiples(standard, tick) if standard else None,
     )
+    return _with_insertion(data) if SHOPS[problem.shop].inserted else data
+
+
+def _with_insertion(data: Scaled) -> Scaled:
+    assert data.worker_time is not None and data.allowed is not None and data.standard is not None
+    possible = np.asarray(data.allowed.all(axis=1))
+    places = tuple(stage for stage, machine in enumerate(data.line) if possible[machine])
+    time = np.where(possible[data.machine], np.minimum(data.time, data.standard), data.standard)
+    insertion = Insertion(data.worker_time[data.grid].transpose(2, 0, 1), places)
+    return dataclasses.replace(data, time=time, worker_time=None, allowed=None, insertion=insertion)
 
 
 def _multiples(values: list[Number] | tuple[Number, ...], unit: Fraction) -> Integers:

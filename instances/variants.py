@@ -12,6 +12,8 @@ class ShopRule(NamedTuple):
     one_order: bool
     """All machines of a factory take the jobs in one order."""
     takes_workers: bool
+    inserted: int = 0
+    """The workers who join a line of regular staff, all at one stage."""
 
 
 class Objective(NamedTuple):
@@ -28,6 +30,12 @@ SHOPS = {
     "distributed": ShopRule("distributed flow shop", "DF", "prmu", line=True, one_order=True, takes_workers=False),
     "job": ShopRule("job shop", "J", None, line=False, one_order=False, takes_workers=True),
     "open": ShopRule("open shop", "O", None, line=False, one_order=False, takes_workers=False),
+    "insertion": ShopRule(
+        "permutation flow shop with an inserted worker", "F", "prmu,insertion", True, True, True, inserted=1
+    ),
+    "hybrid-insertion": ShopRule(
+        "permutation flow shop with two workers on a doubled stage", "HF", "prmu,insertion", True, True, True, 2
+    ),
 }
 
 OBJECTIVES = {

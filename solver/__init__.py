@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from exactshop.instances.schedule import Operation, Schedule
     from exactshop.registry import list_methods
     from exactshop.registry.engine import Method
-    from exactshop.result import Bound, Progress, Result, Verification
+    from exactshop.result import Bound, Place, Progress, Result, Verification
     from exactshop.solving import bound, solve
     from exactshop.tracing import pareto
     from exactshop.verifying import verify
@@ -38,6 +38,7 @@ __all__ = [
     "Interrupted",
     "Method",
     "Operation",
+    "Place",
     "Point",
     "Problem",
     "Progress",
@@ -77,7 +78,7 @@ __getattr__ = _loader(
         "instances.schedule": ("Operation", "Schedule"),
         "methods": (),
         "registry": ("Method", "list_methods"),
-        "result": ("Bound", "Progress", "Result", "Verification"),
+        "result": ("Bound", "Place", "Progress", "Result", "Verification"),
         "solving": ("bound", "solve"),
         "tracing": ("pareto",),
         "verifying": ("verify",),

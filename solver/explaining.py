@@ -6,21 +6,23 @@ from itertools import accumulate, islice, pairwise
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from exactshop.answer import Interrupted
 from exactshop.display.rows import named
 from exactshop.explanation import Block, Explanation, Improvement, MachineUse, Passing
 from exactshop.graphs.analysis import classes, moves, paths
 from exactshop.graphs.analysis.disjunctive import graph_of
-from exactshop.graphs.analysis.orders import Node, Orders, orders_of
+from exactshop.graphs.analysis.orders import Node, Orders, feasible, orders_of
 from exactshop.instances import plan
 from exactshop.instances.checker import Checked
 from exactshop.instances.errors import InputError
 from exactshop.instances.exact import Number, plain, simplest
 from exactshop.instances.formats.claims import Claim, as_claim
+from exactshop.instances.placing import settle
 from exactshop.instances.problem import Problem
 from exactshop.instances.reading import read
-from exactshop.instances.scaled import scale
+from exactshop.instances.scaled import Integers, scale
 from exactshop.running.clock import compilation
 from exactshop.solving import Instance, delivered, solve
 
@@ -31,7 +33,13 @@ _INSERTION_STEPS = 300_000_000
 
 
 def explain(
-    problem: Instance, schedule: Any = None, *, sequence: Any = None, workers: Any = None, **search: Any
+    problem: Instance,
+    schedule: Any = None,
+    *,
+    sequence: Any = None,
+    workers: Any = None,
+    place: Any = None,
+    **search: Any,
 ) -> Explanation:
     """Analyse a feasible schedule, given as for `verify`.
 
@@ -50,13 +58,19 @@ def explain(
         if result.schedule is None:
             raise InputError(f"there is no schedule to explain: {result.reason}")
         claim = Claim(result.schedule)
-    given, counting = claim.resolve(problem, scale(problem), workers)
-    orders, checked = orders_of(problem, Claim(given, file=claim.file))
+    given, counting = claim.resolve(problem, data := scale(problem), workers, place)
+    if data.insertion is not None:
+        feasible(problem, data, Claim(given, file=claim.file))
+    settled = settle(problem, given)
+    orders, checked = orders_of(settled.problem, Claim(settled.schedule, file=claim.file))
     graph, base = graph_of(orders, checked), int(counting == "from 1")
     path, heads = paths.critical_path(graph), paths.heads(graph)
     blocks = [_block(graph, heads, nodes) for nodes in paths.blocks(graph, path)]
+    uses = [(use, *settled.origin(use.machine, use.worker)) for use in _machine_uses(orders, checked, path)]
     passings, index = _passings(orders)
     improvement, tried_all = (None, False) if interrupted else _improvement(orders, checked, graph, base)
+    if improvement is None and tried_all and orders.workers is not None:
+        improvement, tried_all = _best_exchange(orders, orders.workers, base)
     explanation = Explanation(
         problem=problem,
         schedule=given,
@@ -64,11 +78,14 @@ def explain(
         makespan=plain(max(visit.end for visit in checked.visits)),
         kind=classes.CLASSES[classes.classify(orders, checked)],
         critical_path=tuple(path),
-        blocks=tuple(blocks),
-        machines=tuple(_machine_uses(orders, checked, path)),
+        blocks=tuple(block._replace(machine=settled.origin(block.machine)[0]) for block in blocks),
+        machines=tuple(
+            use._replace(machine=at, worker=worker)
+            for use, at, worker in sorted(uses, key=lambda x: (x[0].factory, x[1]))
+        ),
         passings=tuple(passings),
         reordering_index=index,
-        improvement=improvement,
+        improvement=improvement and improvement._replace(schedule=settled.restored(improvement.schedule)),
         tried_all=tried_all,
         interrupted=interrupted,
         _base=base,
@@ -141,6 +158,25 @@ def _improvement(orders: Orders, checked: Checked, graph: nx.DiGraph, base: int)
     if one[0] == other[0]:
         words = f"taking {jobs[0]} to {places[1]} before {places[0]}"
     return Improvement(words, best.value, best.schedule), tried_all
+
+
+def _best_exchange(orders: Orders, workers: Integers, base: int) -> tuple[Improvement | None, bool]:
+    """Give a machine another worker, whose own machine, if any, gets its worker in return. The orders stay."""
+    data, problem, timed = orders.data, orders.problem, orders.plan()
+    assert data.allowed is not None
+    best, pairs = (timed, 0, 0), iter(np.argwhere(data.allowed).tolist())
+    for machine, worker in islice(pairs, 3 + _RETIMED // data.operations):
+        exchanged = np.where(workers == worker, workers[machine], workers)
+        exchanged[machine] = worker
+        if data.allowed[np.arange(data.machines), exchanged].all():
+            best = min(best, (plan.retimed(data, timed, exchanged), machine, worker), key=lambda each: each[0].value)
+    better, machine, worker = best
+    if better is timed:
+        return None, next(pairs, None) is None
+    old, new = (named("worker", each, problem.worker_names, base) for each in (workers[machine], worker))
+    words = f"exchanging {old} of {named('machine', machine, problem.machine_names, base)} for {new}"
+    found = plain(data.user_value(better.value)), plan.to_schedule(data, better)
+    return Improvement(words, *found), next(pairs, None) is None
 
 
 def _best_reinsertion(orders: Orders, timed: plan.Plan, base: int) -> tuple[Improvement | None, bool]:

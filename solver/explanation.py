@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from exactshop.answer import Answer
 from exactshop.display import pictures, rows
 from exactshop.instances.exact import spell
+from exactshop.instances.placing import settle
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 
@@ -104,11 +105,14 @@ class Explanation(Answer):
         """Save the oriented graph as GraphML or DOT, with each node's head, tail and slack, and what is critical."""
         from exactshop import graphs
 
-        graph = graphs.oriented_graph(self.problem, self.schedule, all_arcs=all_arcs)
+        settled = settle(self.problem, self.schedule)
+        graph = graphs.oriented_graph(settled.problem, settled.schedule, all_arcs=all_arcs)
         heads, tails, slack = graphs.heads(graph), graphs.tails(graph), graphs.slack(graph)
         critical = graphs.critical_subgraph(graph)
         for node, attributes in graph.nodes(data=True):
             attributes.update(head=heads[node], tail=tails[node], slack=slack[node], critical=node in critical)
+            if attributes.get("machine") in settled.stations:
+                attributes["machine"], attributes["worker"] = settled.stations[attributes["machine"]]
         for tail, head, attributes in graph.edges(data=True):
             attributes["critical"] = critical.has_edge(tail, head)
         graphs.write_graph(graph, path)
@@ -127,8 +131,8 @@ class Explanation(Answer):
         ]
         uses = [["", "busy", "idle", "in gaps", "critical", "buffer"] + ["worker"] * bool(problem.workers)]
         for use in self.machines:
-            staff = [] if use.worker is None else [rows.listed([use.worker], problem.worker_names, base)]
-            uses.append([self._machine(use), *map(spell, use[3:]), *staff])
+            staff = "" if use.worker is None else rows.listed([use.worker], problem.worker_names, base)
+            uses.append([self._machine(use), *map(spell, use[3:])] + [staff] * bool(problem.workers))
         return [
             *rows.problem_rows(problem),
             ("schedule", f"{value}, {self.kind}"),

@@ -1,7 +1,9 @@
 """Which engines run, in what order and on how many threads."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from exactshop.cp_models import sizing
 from exactshop.instances.scaled import COMPLETION, Scaled
@@ -14,12 +16,20 @@ from exactshop.running.turns import perform
 
 def conduct(run: Run, engine: Engine | None = None) -> None:
     """Run the engine that the user chose, or else the best mix."""
-    data = run.data
-    if engine is not None and engine.name == core.CP.name:
+    data, is_cp = run.data, engine is not None and engine.name == core.CP.name
+    if data.insertion is not None and not data.insertion.placed and (engine is None or is_cp):
+        from exactshop.engines import places
+
+        places.survey(run, partial(conduct, engine=engine))
+        return
+    if engine is not None and is_cp:
         if engine.values["warm_up"]:
             _warm_up(run, engine.values["warm_up"])
         if obstacle := _obstacle_to_cp(run):
-            log.warning("CP-SAT was not run: %s. The result comes from the heuristics and the quick bounds.", obstacle)
+            level = logging.WARNING if run.whole is None else logging.DEBUG
+            log.log(
+                level, "CP-SAT was not run: %s. The result comes from the heuristics and the quick bounds.", obstacle
+            )
         else:
             _then(run, engine)
     elif engine is not None:
@@ -30,7 +40,6 @@ def conduct(run: Run, engine: Engine | None = None) -> None:
     elif trees := [each for each in _TREES if each.accepts(data) and not data.is_tour]:
         _beside_heuristics(run, trees)
     elif core.ASSIGNMENTS.accepts(data):
-        _warm_up(run, 0.1, passing=False)
         _beside_heuristics(run, [core.ASSIGNMENTS])
     elif core.BOTH_ENDS.accepts(data):
         _non_permutation(run)

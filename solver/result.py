@@ -9,6 +9,7 @@ from exactshop.instances.exact import spell
 from exactshop.instances.problem import Problem
 from exactshop.instances.published import published
 from exactshop.instances.schedule import Schedule
+from exactshop.instances.variants import SHOPS
 
 
 def _gap(value: float | None, bound: float | None) -> float | None:
@@ -38,6 +39,14 @@ class Bound(NamedTuple):
     seconds: float
 
 
+class Place(NamedTuple):
+    """The best makespan found, and the bound proved, with the inserted workers at one machine."""
+
+    machine: int | None
+    value: int | float | None
+    lower_bound: int | float | None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Answer):
     """The best checked schedule and the best proved bound of a run. What is absent is None."""
@@ -55,6 +64,12 @@ class Result(Answer):
     """Each factory's job order, in the shops whose machines all follow one."""
     workers: tuple[int, ...] | None = None
     """The worker of each machine."""
+    place: int | None = None
+    """The machine of inserted workers."""
+    places: tuple[Place, ...] = ()
+    """What each machine that they can run would cost."""
+    regular: Place | None = None
+    """The same for the line without them."""
     reason: str | None = None
     history: tuple[Progress, ...] = ()
     """Every improvement of the value or the bound, from when there were both."""
@@ -77,6 +92,9 @@ class Result(Answer):
         known, document = published(self.problem), self._header() | self._extra_keys()
         for key in ("status", "value", "lower_bound", "gap", "found_by", "bound_by", "reason", "interrupted"):
             document[key] = getattr(self, key)
+        if SHOPS[self.problem.shop].inserted:
+            document |= {"place": self.place, "places": [place._asdict() for place in self.places]}
+            document["regular"] = self.regular and self.regular._asdict()
         return document | {
             "seconds": round(self.seconds, 3),
             "published": known and {"value": known.upper, "lower_bound": known.lower, "source": known.source},

@@ -82,7 +82,7 @@ def _search(
 ) -> Result:
     clock = Clock()
     session = Session(problem if isinstance(problem, Problem) else read(problem), limits, clock)
-    session.run.for_bound = for_bound
+    session.run.for_bound, session.run.lingers = for_bound, session.data.insertion is not None
     engine = registry.find(method, session.problem, session.data, parameters)
     if registry.is_method(hint) and not os.path.exists(hint):  # noqa: PTH110
         first = Session(session.problem, replace(limits, seconds=min(limits.seconds, 3600) / 5), clock, session.data)
@@ -92,6 +92,8 @@ def _search(
         session.run.stopped = session.interrupted = first.interrupted
     elif hint is not None:
         claim = as_claim(hint)
+        if session.staff():
+            claim = replace(claim, staff=session.run.workers)
         try:
             checked = checker.check(session.problem, claim.resolve(session.problem, session.data)[0])
         except checker.Violation as violation:

@@ -27,6 +27,7 @@ def verify(
     *,
     sequence: Any = None,
     workers: Any = None,
+    place: Any = None,
     value: Any = None,
     time_limit: float | None = 60,
     threads: int | None = None,
@@ -41,7 +42,8 @@ def verify(
         schedule: a Result, a Schedule, their JSON objects, or the path of a saved one.
         sequence: jobs counted from 0 or 1, or their names, as a list or as text. Factories take a list each, or `|`
             between them. Where machines may differ in order, a job may appear once for each of its operations.
-        workers: with `sequence`, the worker of each machine.
+        workers: with `sequence`, the worker of each machine; on a doubled stage, that of each job in the sequence.
+        place: with `sequence`, the machine of inserted workers.
         value: a number to judge on its own.
 
     The other arguments are those of `solve`.
@@ -49,8 +51,8 @@ def verify(
     clock, limits = Clock(), Limits.checked(time_limit, threads, seed, iterations)
     if sum(given is not None for given in (schedule, sequence, value)) != 1:
         raise InputError("verify needs exactly one of a schedule, --sequence and --value")
-    if value is not None and workers is not None:
-        raise InputError("--workers goes with a sequence, not with --value")
+    if value is not None and (workers is not None or place is not None):
+        raise InputError("--workers and --place go with a sequence, not with --value")
     claim = Claim(sequence=sequence) if schedule is None else as_claim(schedule)
     session = Session(problem if isinstance(problem, Problem) else read(problem, **claim.settings), limits, clock)
     data, record, counting, blur = session.data, session.record, None, Fraction(0)
@@ -60,7 +62,7 @@ def verify(
         blur = _blur(claimed, data.unit)
         record.cutoff = min(record.cutoff, math.floor((claimed + blur) / data.unit) + 1)
     else:
-        given, counting = claim.resolve(session.problem, data, workers)
+        given, counting = claim.resolve(session.problem, data, workers, place)
         try:
             checked = checker.check(session.problem, given)
         except checker.Violation as violation:

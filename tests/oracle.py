@@ -92,6 +92,33 @@ def all_completions(problem):
     return {completions for times in _staffed_times(problem) for completions in every(problem, times)}
 
 
+def placed_makespan(problem, place, order, lanes):
+    """With the inserted workers at a machine, or nowhere. `lanes` holds the worker of each job in the order."""
+    free = {}
+    for job, lane in zip(order, lanes, strict=True):
+        clock = 0
+        for step, machine in enumerate(problem.routes[job]):
+            key = (machine, lane if machine == place else None)
+            time = problem.times[job][step][lane] if machine == place else problem.standard[job][step]
+            clock = free[key] = max(clock, free.get(key, 0)) + time
+    return max(free.values())
+
+
+def place_optima(problem):
+    """For each machine that all the inserted workers can run, and for None, the regular line."""
+    places = [k for step, k in enumerate(problem.routes[0]) if all(None not in row[step] for row in problem.times)]
+    return {
+        place: min(
+            placed_makespan(problem, place, order, lanes)
+            for order in permutations(range(problem.jobs))
+            for lanes in product(range(1 if place is None else problem.workers), repeat=problem.jobs)
+        )
+        for place in (*places, None)
+    }
+
+
 def optimum(problem):
     """None if there is no schedule."""
+    if "insertion" in problem.shop:
+        return min((value for place, value in place_optima(problem).items() if place is not None), default=None)
     return min((value_of(problem, completions) for completions in all_completions(problem)), default=None)

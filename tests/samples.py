@@ -84,6 +84,34 @@ def problem(variant, objective, seed, jobs=None, machines=None, plain=False):
     )
 
 
+def insertion(workers, seed, jobs=None, machines=None):
+    """A line that one or two workers join."""
+    draw = random.Random(f"insertion {workers} {seed}")
+    jobs, machines = jobs or draw.choice([1, 2, 3, 4, 4, 4]), machines or draw.choice([1, 2, 3, 3, 4])
+    longest, unit, line = (
+        draw.choice([2, 5, 30]),
+        draw.choice([1, 1, Fraction(1, 4)]),
+        draw.sample(range(machines), machines),
+    )
+
+    def time():
+        return None if draw.random() < 0.03 else unit * draw.randint(0, 2 * longest)
+
+    return Problem(
+        [[[time() for _ in range(workers)] for _ in line] for _ in range(jobs)],
+        [line] * jobs,
+        standard=[[unit * draw.randint(0, longest) for _ in line] for _ in range(jobs)],
+        shop="insertion" if workers == 1 else "hybrid-insertion",
+    )
+
+
+TABLE_8_2 = [
+    [[5, None, 5, 4], [2, 2, 1, 1], [2, 1, 2, 2], [4, 6, 4, 3]],
+    [[3, None, 5, 4], [2, 2, 1, 1], [4, 3, 6, 6], [3, 5, 6, 4]],
+    [[1, None, 1, 1], [4, 4, 3, 2], [2, 1, 2, 2], [3, 4, 4, 3]],
+    [[1, None, 1, 1], [5, 6, 5, 3], [6, 3, 5, 4], [1, 2, 2, 1]],
+]
+"""Benavides's 4×4 flow shop with four workers."""
 TABLE_7_1 = [
     [3, 6, 3, 3, 4, 3],
     [4, 3, 5, 3, 5, 2],

@@ -27,7 +27,16 @@ class Handover(NamedTuple):
 class Walker:
     """What it finds holds an order of the operations and, if there are workers, that of each machine."""
 
-    def __init__(self, shop: Shop, handover: Handover | None = None, *, shaves: bool = False, log: int = 0) -> None:
+    def __init__(
+        self,
+        shop: Shop,
+        handover: Handover | None = None,
+        *,
+        shaves: bool = False,
+        log: int = 0,
+        orders: Integers | None = None,
+    ) -> None:
+        """With `orders`, only the workers are open: each machine takes its operations as that order of all does."""
         self._shop, self._handover, self._memory = shop, handover, new_memory(shop, log)
         self._matching = workers.new_matching(shop) if shop.workers else None
         self._nodes, self._arcs = np.tile(shop.root, (8, 1)), np.zeros(len(self._memory.before), np.int64)
@@ -35,13 +44,10 @@ class Walker:
         self._memory.counters[[FLOOR, IDLE]] = -1, 2 * shop.operations * shaves
         if shop.workers and not workers.renew(shop, self._nodes[0]):
             self._memory.counters[TOP] = -1
-
-    def keep_orders(self, order: Integers) -> None:
-        """Leave only the workers open: each machine takes its operations as this order of all of them does."""
-        shop = self._shop
-        ranks = np.split(np.argsort(order)[shop.original], shop.begins[1:-1])
-        known = [(rank < rank[:, None]) + 2 * (rank > rank[:, None]) for rank in ranks]
-        self._memory.before[:] = np.concatenate([each.ravel() for each in known])
+        if orders is not None:
+            ranks = np.split(np.argsort(orders)[shop.original], shop.begins[1:-1])
+            known = [(rank < rank[:, None]) + 2 * (rank > rank[:, None]) for rank in ranks]
+            self._memory.before[:] = np.concatenate([each.ravel() for each in known])
 
     @property
     def waiting(self) -> int:

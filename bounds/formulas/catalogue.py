@@ -15,20 +15,25 @@ class Formula(NamedTuple):
     compiled: bool = False
 
 
+def _peak(data: Scaled) -> bool:
+    """A doubled stage takes two jobs at once, which no bound on a machine allows for."""
+    return data.form == PEAK and not data.is_doubled
+
+
 def _one_factory(data: Scaled) -> bool:
-    return data.form == PEAK and data.factories == 1
+    return _peak(data) and data.factories == 1
 
 
 def _one_line(data: Scaled) -> bool:
     return _one_factory(data) and bool(data.line) and not data.has_skips
 
 
-_PEAKS = "makespan and lateness"
+_PEAKS = "makespan and lateness, with no doubled stage,"
 
 FORMULAS = {
     "job": Formula(simple.job_bound, lambda data: True, "every problem"),
-    "machine": Formula(simple.machine_bound, lambda data: data.form == PEAK, _PEAKS),
-    "taillard": Formula(simple.taillard_bound, lambda data: data.form == PEAK, _PEAKS),
+    "machine": Formula(simple.machine_bound, _peak, _PEAKS[:-1]),
+    "taillard": Formula(simple.taillard_bound, _peak, _PEAKS[:-1]),
     "preemptive": Formula(one_machine.preemptive_bound, _one_factory, f"{_PEAKS} in one factory"),
     "one-machine": Formula(one_machine.one_machine_bound, _one_factory, f"{_PEAKS} in one factory", compiled=True),
     "two-machine": Formula(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from exactshop.graphs.analysis.orders import Orders, feasible, given_routes, orders_of
+from exactshop.graphs.analysis.orders import Orders, feasible, given_routes, orders_of, refuse_insertion
 from exactshop.instances.cleaning import as_list
 from exactshop.instances.errors import InputError
 from exactshop.instances.exact import whole
@@ -39,6 +39,7 @@ def from_machine_sequences(problem: Problem, sequences: Any, *, workers: Any = N
     Raises:
         CycleError: no schedule follows the orders.
     """
+    refuse_insertion(problem)
     data = scale(problem)
     rows = as_list(sequences, "sequences", problem.factories * problem.machines, "machine")
     left: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -67,6 +68,7 @@ def from_job_repetitions(
 
     `workers` and `routes` are as for `from_machine_sequences`, and `factories` gives each job's factory.
     """
+    refuse_insertion(problem)
     data = scale(problem)
     chains = _routes(problem, data, routes)
     if factories is None and problem.factories > 1:

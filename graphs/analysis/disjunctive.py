@@ -14,7 +14,7 @@ from typing import Any
 
 import networkx as nx
 
-from exactshop.graphs.analysis.orders import Node, Orders, orders_of
+from exactshop.graphs.analysis.orders import Node, Orders, orders_of, refuse_insertion
 from exactshop.instances.checker import Checked
 from exactshop.instances.problem import Problem
 
@@ -75,6 +75,7 @@ def graph_of(orders: Orders, checked: Checked, all_arcs: bool = False) -> nx.DiG
 
 
 def _new_graph(problem: Problem) -> nx.DiGraph:
+    refuse_insertion(problem)
     graph = nx.DiGraph(name=problem.name, problem=problem.shop, factories=problem.factories)
     graph.add_nodes_from([SOURCE, SINK], time=0)
     return graph

@@ -15,6 +15,7 @@ from exactshop.instances.formats.claims import as_claim
 from exactshop.instances.problem import Problem, label
 from exactshop.instances.scaled import Integers, Scaled, scale
 from exactshop.instances.schedule import Schedule
+from exactshop.instances.variants import SHOPS
 
 Node = tuple[int, int]
 """An operation: its job and its step on the job's route, both from 0."""
@@ -109,6 +110,11 @@ class Orders:
         )
 
 
+def refuse_insertion(problem: Problem) -> None:
+    if SHOPS[problem.shop].inserted:
+        raise InputError(f"the graphs do not take {problem.notation}: `explain` analyses and saves its graph")
+
+
 def feasible(problem: Problem, data: Scaled, given: Any) -> tuple[Schedule, Checked]:
     claim = as_claim(given)
     schedule = claim.resolve(problem, data)[0]
@@ -120,6 +126,7 @@ def feasible(problem: Problem, data: Scaled, given: Any) -> tuple[Schedule, Chec
 
 def orders_of(problem: Problem, given: Any) -> tuple[Orders, Checked]:
     """Zero times at one instant keep the order in which they are listed, unless no schedule could."""
+    refuse_insertion(problem)
     data = scale(problem)
     schedule, checked = feasible(problem, data, given)
     listed: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactshop.graphs import two_jobs
-from exactshop.graphs.analysis.orders import orders_of
+from exactshop.graphs.analysis.orders import orders_of, refuse_insertion
 from exactshop.instances import plan
 from exactshop.instances.errors import InputError
 from exactshop.instances.exact import plain, simplest
@@ -62,6 +62,7 @@ def two_job_analysis(problem: Problem, schedule: Any = None) -> TwoJobs:
 
     The problem is a permutation or non-permutation flow shop without release dates, skips or workers. O(m²).
     """
+    refuse_insertion(problem)
     data = scale(problem)
     if not applies(data):
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 
 from exactshop.graphs import chance
 from exactshop.graphs.compiling import kernel
-from exactshop.heuristics.insertion import basics, job_orders, machine_orders, pseudo_jobs, rules
+from exactshop.heuristics.insertion import basics, doubled, job_orders, machine_orders, pseudo_jobs, rules
 from exactshop.heuristics.insertion.basics import NEVER
 from exactshop.heuristics.insertion.job_orders import SEPARATOR
 from exactshop.instances import plan
@@ -31,6 +31,8 @@ class Builder:
             self._make_room(4 * data.jobs + 4)
         elif form == MACHINE_ORDERS:
             self.rule, self.items = machine_orders.rule_for(data, self.choices), np.zeros(data.operations + 1, np.int64)
+        elif data.is_doubled:
+            self.rule, self.items = doubled.rule_for(data, self.choices), np.zeros(data.jobs + 1, np.int64)
         else:
             self.rule, self.items = (
                 job_orders.rule_for(data, self.choices),
@@ -52,7 +54,9 @@ class Builder:
 
     def load(self, start: plan.Plan) -> None:
         """Take a plan's orders. Job orders need a plan that has them."""
-        if self.form == JOB_ORDERS:
+        if start.sequences is not None and start.lanes is not None and self.data.is_doubled:
+            self.set(2 * start.sequences[0] + start.lanes[start.sequences[0]])
+        elif self.form == JOB_ORDERS:
             assert start.sequences is not None
             used = [jobs for jobs in start.sequences if len(jobs)]
             cells = np.concatenate([np.append(jobs, SEPARATOR) for jobs in used])
@@ -69,6 +73,8 @@ class Builder:
     def plan(self, data: Scaled, workers: Integers | None = None, cells: Integers | None = None) -> plan.Plan:
         """The plan of these cells, or of its own. `data` is the problem before its workers were chosen."""
         cells, stages = self.cells if cells is None else cells, len(data.line)
+        if data.insertion is not None:
+            return plan.from_placement(data, cells >> 1, data.insertion.places[0], np.sort(cells) & 1)
         if self.form == JOB_ORDERS:
             parts = np.split(cells, np.flatnonzero(cells == SEPARATOR))
             return plan.from_sequences(data, [part[part != SEPARATOR] for part in parts], workers)

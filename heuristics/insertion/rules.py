@@ -6,13 +6,14 @@ from typing import Any
 from numba.extending import overload
 
 from exactshop.graphs.compiling import OPTIONS
-from exactshop.heuristics.insertion import job_orders, machine_orders, pseudo_jobs
+from exactshop.heuristics.insertion import doubled, job_orders, machine_orders, pseudo_jobs
 from exactshop.instances.scaled import Integers
 
 Rule = (
     job_orders.MakespanRule
     | job_orders.DelayRule
     | job_orders.ReplayRule
+    | doubled.DoubledRule
     | pseudo_jobs.PseudoRule
     | machine_orders.OrdersRule
 )
@@ -26,6 +27,7 @@ _KERNELS: dict[type, tuple[Any, Any, Any]] = {
     job_orders.MakespanRule: (job_orders.insert_by_heads_and_tails, job_orders.remove, _nothing_to_polish),
     job_orders.DelayRule: (job_orders.insert_by_delays, job_orders.remove, _nothing_to_polish),
     job_orders.ReplayRule: (job_orders.insert_by_replay, job_orders.remove, job_orders.swap_jobs),
+    doubled.DoubledRule: (doubled.insert, doubled.remove, doubled.share_out),
     pseudo_jobs.PseudoRule: (pseudo_jobs.insert, pseudo_jobs.remove, pseudo_jobs.swap_neighbours),
     machine_orders.OrdersRule: (machine_orders.insert, machine_orders.remove, machine_orders.swap_at_borders),
 }

@@ -31,6 +31,8 @@ class Claim:
     settings: dict[str, Any] = field(default_factory=dict)
     """The arguments of `read` that a saved result carries."""
     file: str | None = None
+    staff: Integers | None = None
+    """The workers for a sequence that comes without any."""
 
     def settings_under(self, flags: dict[str, Any]) -> dict[str, Any]:
         """The saved settings, with the flags that are not None in their place."""
@@ -41,13 +43,15 @@ class Claim:
                 kept.pop(dependent, None)
         return kept | given
 
-    def resolve(self, problem: Problem, data: Scaled, workers: Any = None) -> tuple[Schedule, str | None]:
+    def resolve(
+        self, problem: Problem, data: Scaled, workers: Any = None, place: Any = None
+    ) -> tuple[Schedule, str | None]:
         """The schedule, and for a sequence how its jobs were read: `from 0`, `from 1` or `by name`."""
         try:
             if self.schedule is None:
-                return _from_sequence(problem, data, self.sequence, workers)
-            if workers is not None:
-                raise InputError("--workers goes with a sequence; a schedule names its own workers")
+                return _from_sequence(problem, data, self, workers, place)
+            if workers is not None or place is not None:
+                raise InputError("--workers and --place go with a sequence; a schedule names its own workers")
             return self.schedule, None
         except InputError as error:
             raise (error.in_file(self.file) if self.file else error) from None
@@ -100,15 +104,17 @@ def claim_from(document: Any, file: str | None = None) -> Claim:
     raise InputError('found no schedule: expected {"schedule": {"operations": [{"job": 0, "machine": 0, "start": 0}]}}')
 
 
-def _from_sequence(problem: Problem, data: Scaled, sequence: Any, workers: Any) -> tuple[Schedule, str]:
-    parts = _split(sequence, "the sequence", problem.job_names)
+def _from_sequence(problem: Problem, data: Scaled, claim: Claim, workers: Any, place: Any) -> tuple[Schedule, str]:
+    parts = _split(claim.sequence, "the sequence", problem.job_names)
     if len(parts) > problem.factories:
         raise InputError(f"the sequence has {len(parts)} parts, but the number of factories is {problem.factories}")
     if len(parts) == 1 < data.factories:
         raise InputError(f'the sequence must give each of the {problem.factories} factories its jobs: "1 3 | 2 4"')
     words = [word for part in parts for word in part]
     jobs, counting = _indices(words, "job", problem.jobs, problem.job_names)
-    staff = _staff(problem, workers, counting)
+    if place is not None and data.insertion is None:
+        raise InputError("--place was given, but no workers are inserted into this shop")
+    staff = claim.staff if data.insertion or claim.staff is not None else _staff(problem, workers, counting)
     repeats = not data.one_order and len(jobs) > data.jobs
     seen = Counter(jobs.tolist())
     for job, route in enumerate(problem.routes):
@@ -117,7 +123,9 @@ def _from_sequence(problem: Problem, data: Scaled, sequence: Any, workers: Any) 
             who = f"job {called or job + (counting == 'from 1')} (jobs read {counting})"
             rule = f"once for each of its {needed} operations" if repeats else "once"
             raise InputError(f"{who} appears {seen[job]} times in the sequence, but must appear {rule}")
-    if repeats:
+    if data.insertion is not None:
+        found = _placed(problem, data, jobs, workers, place, int(counting != "from 0"))
+    elif repeats:
         found = plan.from_order(data, np.argsort(np.argsort(jobs, kind="stable")), staff)
     elif data.line:
         orders = np.split(jobs, np.cumsum([len(part) for part in parts])[:-1])
@@ -125,6 +133,19 @@ def _from_sequence(problem: Problem, data: Scaled, sequence: Any, workers: Any) 
     else:
         found = plan.from_job_order(data, jobs, staff)
     return plan.to_schedule(data, found), counting
+
+
+def _placed(problem: Problem, data: Scaled, jobs: Integers, workers: Any, place: Any, base: int) -> plan.Plan:
+    if place is None:
+        raise InputError("a sequence needs the machine of the inserted workers too, such as --place 3")
+    machine = _indices([place], "machine", problem.machines, problem.machine_names, base)[0][0]
+    lanes = np.zeros(data.jobs, np.int64)
+    if workers is not None or data.is_doubled:
+        given = [] if workers is None else _split(workers, "workers", problem.worker_names)
+        if len(words := [word for part in given for word in part]) != data.jobs:
+            raise InputError(f"--workers must give the worker of each of the {data.jobs} jobs, in their sequence")
+        lanes[jobs] = _indices(words, "worker", problem.workers, problem.worker_names, base)[0]
+    return plan.from_placement(data, jobs, data.line.index(machine), lanes)
 
 
 def _staff(problem: Problem, workers: Any, job_counting: str) -> Integers | None:

@@ -20,6 +20,7 @@ _ARGUMENTS = {
     "machines": "machines",
     "times": "times",
     "routes": "routes",
+    "standard": "standard",
     "release": "release",
     "due": "due",
     "weights": "weights",
@@ -83,7 +84,7 @@ def render(problem: Problem) -> str:
         values["weights"] = None
     entries = [f'"format": {VERSION}']
     for key, value in values.items():
-        if key in ("times", "routes") and value is not None:
+        if key in ("times", "routes", "standard") and value is not None:
             entries.append(f'"{key}": [\n    ' + ",\n    ".join(map(_dump, value)) + "\n  ]")
         elif value is not None:
             entries.append(f'"{key}": {_dump(value)}')

@@ -16,6 +16,8 @@ _KEYWORDS = {
     "times": "times",
     "processing times": "times",
     "machines": "machines",
+    "standard": "standard",
+    "standard times": "standard",
     "duedate": "duedate",
     "reldue": "reldue",
 }

@@ -42,6 +42,10 @@ def parse(lines: list[Line], layout: str | None, shop: str | None) -> tuple[dict
             arguments |= tables.matrix(rows, jobs, machines, form, opener)
             name = f"a matrix whose rows are {form}"
 
+    if "standard" in sections:
+        arguments["standard"] = tables.matrix(sections["standard"][1], jobs, machines, "jobs", sections["standard"][0])[
+            "times"
+        ]
     if "duedate" in sections and "reldue" in sections:
         raise sections["reldue"][0].error("there are two sets of due dates: Duedate and Reldue")
     if "duedate" in sections:
@@ -65,7 +69,7 @@ def _sections(header: Line, lines: list[Line]) -> Sections:
     sections: Sections = {}
     opener, prose = header, None
     for line in lines:
-        if line.keyword and (line.words or line.keyword != "machines" or "times" in sections):
+        if line.keyword and _opens_section(line, header, sections):
             if line.keyword in sections:
                 raise line.error(f"a second {line.keyword} section starts here")
             opener, prose = line, None
@@ -80,6 +84,13 @@ def _sections(header: Line, lines: list[Line]) -> Sections:
     if prose is not None and is_value(prose.words[0]):
         raise prose.error(f"expected numbers, found {quote(' '.join(prose.words))}")
     return sections
+
+
+def _opens_section(line: Line, header: Line, sections: Sections) -> bool:
+    """A keyword that is written as a comment counts only where its section can be."""
+    if line.keyword == "standard":
+        return len(header.words) == 3 and (bool(line.words) or None in sections)
+    return bool(line.words) or line.keyword != "machines" or "times" in sections
 
 
 def _is_rule(line: Line) -> bool:

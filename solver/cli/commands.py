@@ -80,6 +80,7 @@ def verify(
     schedule: flag.ScheduleFile = None,
     sequence: flag.Sequence = None,
     workers: flag.Workers = None,
+    place: flag.Place = None,
     value: flag.Value = None,
     problem: flag.Shop = None,
     objective: flag.Objective = None,
@@ -100,7 +101,7 @@ def verify(
     """
     flags = _reading(problem, objective, alpha, factories, layout)
     call = Call(instance, flags, time_limit, as_json, schedule, out, {"gantt": gantt})
-    claim = {"sequence": sequence, "workers": workers, "value": value}
+    claim = {"sequence": sequence, "workers": workers, "place": place, "value": value}
     result = call.answer("verify", **claim, threads=threads, seed=seed, iterations=iterations)
     raise typer.Exit(_VERDICTS.get(result.verdict, process.REFUTED))
 
@@ -114,6 +115,7 @@ def explain(
     schedule: flag.ScheduleFile = None,
     sequence: flag.Sequence = None,
     workers: flag.Workers = None,
+    place: flag.Place = None,
     problem: flag.Shop = None,
     objective: flag.Objective = None,
     alpha: flag.Alpha = None,
@@ -135,7 +137,8 @@ def explain(
     """
     flags = _reading(problem, objective, alpha, factories, layout)
     call = Call(instance, flags, time_limit, as_json, schedule, out, {"gantt": gantt}, graph, all_arcs)
-    call.answer("explain", sequence=sequence, workers=workers, threads=threads, seed=seed, iterations=iterations)
+    claim = {"sequence": sequence, "workers": workers, "place": place}
+    call.answer("explain", **claim, threads=threads, seed=seed, iterations=iterations)
 
 
 @app.command()
@@ -164,10 +167,14 @@ def pareto(
 @app.command()
 def generate(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="taillard, taillard-job, rossit, naderi-ruiz or ruiz-allahverdi.")
+        str,
+        typer.Argument(
+            metavar="KIND",
+            help="taillard, taillard-job, rossit, naderi-ruiz, ruiz-allahverdi, workers, insertion, hybrid-insertion.",
+        ),
     ],
-    jobs: Annotated[int, typer.Option(metavar="N")],
-    machines: Annotated[int, typer.Option(metavar="M")],
+    jobs: Annotated[int | None, typer.Option(metavar="N")] = None,
+    machines: Annotated[int | None, typer.Option(metavar="M")] = None,
     seed: Annotated[int, typer.Option(metavar="K", help="From 1.")] = 1,
     route_seed: Annotated[int | None, typer.Option(metavar="K", help="taillard-job: the seed of the routes.")] = None,
     sigma: Annotated[
@@ -181,6 +188,14 @@ def generate(
         int | None, typer.Option(metavar="P", help="ruiz-allahverdi: times up to 100 by default.")
     ] = None,
     alpha: Annotated[str | None, typer.Option(metavar="A", help="ruiz-allahverdi: 0.5 by default.")] = None,
+    base: Annotated[
+        str | None, typer.Option(metavar="INSTANCE", help="With workers: the standard times, in place of a size.")
+    ] = None,
+    slowest: Annotated[str | None, typer.Option(metavar="K", help="With workers: times up to 2p by default.")] = None,
+    forbidden: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="With workers: of the pairs with machines, such as 0.1.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="W", help="workers: one for each machine by default.")] = None,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="Save the instance instead of printing it.")] = None,
 ) -> None:
     """Draw a random instance as one of the papers does, in our JSON format."""
@@ -189,6 +204,7 @@ def generate(
 
     options = {"route_seed": route_seed, "sigma": sigma, "middle_sigma": middle_sigma, "factories": factories}
     options |= {"tardiness": tardiness, "due_range": due_range, "longest": longest, "alpha": alpha}
+    options |= {"base": base, "slowest": slowest, "forbidden": forbidden, "workers": workers}
     problem = exactshop.generate(kind, jobs, machines, seed=seed, **options)
     if out is None:
         display.emit(json_instance.render(problem).rstrip())

@@ -42,7 +42,15 @@ Sequence = Annotated[
     ),
 ]
 Workers = Annotated[
-    str | None, Option("--workers", metavar="WORKERS", help="With --sequence, the worker of each machine.")
+    str | None,
+    Option(
+        "--workers",
+        metavar="WORKERS",
+        help="With --sequence, the worker of each machine; on a doubled stage, of each job.",
+    ),
+]
+Place = Annotated[
+    str | None, Option("--place", metavar="MACHINE", help="With --sequence, the machine of inserted workers.")
 ]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="For the whole command.")]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="By default, the cores available.")]

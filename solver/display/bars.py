@@ -6,6 +6,7 @@ from exactshop.graphs.analysis.disjunctive import graph_of
 from exactshop.graphs.analysis.orders import orders_of
 from exactshop.graphs.analysis.paths import critical_path
 from exactshop.instances.errors import printable
+from exactshop.instances.placing import settle
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 
@@ -27,7 +28,8 @@ Panel = dict[int, tuple[str, list[Bar]]]
 
 def panels(problem: Problem, schedule: Schedule, base: int = 0) -> dict[int, Panel]:
     """By factory. Jobs, machines and workers without names count from `base`."""
-    orders, checked = orders_of(problem, schedule)
+    settled = settle(problem, schedule)
+    orders, checked = orders_of(settled.problem, settled.schedule)
     critical = set(critical_path(graph_of(orders, checked)))
     turns = dict.fromkeys(visit.job for visit in sorted(checked.visits, key=lambda visit: (visit.factory, visit.start)))
     colours = {job: COLOURS[turn % len(COLOURS)] for turn, job in enumerate(turns)}
@@ -36,10 +38,11 @@ def panels(problem: Problem, schedule: Schedule, base: int = 0) -> dict[int, Pan
         return printable(names[index])[:30] if names else f"{kind}{index + base}"
 
     found: dict[int, Panel] = {}
-    line = {machine: stage for stage, machine in enumerate(orders.data.line)}
-    for factory, machine in sorted(orders.queues, key=lambda place: (place[0], line.get(place[1], place[1]))):
-        title = name("machine ", machine, problem.machine_names)
-        title += f" ({name('worker ', checked.workers[machine], problem.worker_names)})" if problem.workers else ""
+    line = {machine: stage for stage, machine in enumerate(problem._line or () if orders.data.line else ())}
+    for factory, machine in sorted(orders.queues, key=lambda at: (at[0], line.get(settled.origin(at[1])[0], at[1]))):
+        origin, worker = settled.origin(machine, checked.workers.get(machine))
+        title = name("machine ", origin, problem.machine_names)
+        title += "" if worker is None else f" ({name('worker ', worker, problem.worker_names)})"
         visits = (checked.visits[each] for each in orders.queues[factory, machine])
         bars = [
             Bar(

@@ -71,7 +71,24 @@ def _finding_rows(result: "Result", value_label: str, base: int = 0) -> list[Row
     if result.workers is not None:
         counting = "" if problem.worker_names else f", from {base}"
         rows.append(("workers", f"{listed(result.workers, problem.worker_names, base)} (by machine{counting})"))
-    return [*rows, time_row(result.seconds, result.interrupted)]
+    return [*rows, *_place_rows(result, base), time_row(result.seconds, result.interrupted)]
+
+
+def _place_rows(result: "Result", base: int) -> list[Row]:
+    problem = result.problem
+    if result.place is None or result.schedule is None:
+        return []
+    rows = [("place", named("machine", result.place, problem.machine_names, base))]
+    for worker in range(problem.workers):
+        jobs = [each.job for each in result.schedule.operations if each.worker == worker]
+        doing = "all jobs" if len(jobs) == problem.jobs else listed(jobs, problem.job_names, base) or "no job"
+        rows.append(("", f"{named('worker', worker, problem.worker_names, base)}: {doing}"))
+    lines = []
+    for machine, value, bound in filter(None, (*result.places, result.regular)):
+        name = "regular staff" if machine is None else named("machine", machine, problem.machine_names, base)
+        proof = "optimal" if value == bound else "" if bound is None else f"bound {spell(bound)}"
+        lines += [] if value is None else [[name, spell(value), proof]]
+    return rows + table("each place", lines, 100, numbers=range(1, 2))
 
 
 def _machine_rows(result: "Result", base: int) -> list[Row]:

@@ -137,7 +137,8 @@ def _iterate(
         builder = Builder(data, loop.form, dice)
         builder.load(start)
         builder.choices.options[LAST_SWITCH] = 1
-        search = IteratedGreedy(builder, loop.recipe._replace(removals=d, temperature=temperature(data, alpha)))
+        recipe = loop.recipe._replace(removals=d, temperature=temperature(data, alpha))
+        search = IteratedGreedy(builder, recipe._replace(polishes=recipe.polishes or data.is_doubled))
         while not (follows and (best := usable()) and best.value < search.value):
             search.improve(iterations)
             if record.beaten_by(search.value):

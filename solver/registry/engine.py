@@ -37,6 +37,8 @@ class Scope(NamedTuple):
 
     words: str
     holds: Callable[[Scaled], bool]
+    inserts: bool = False
+    """It knows lines with inserted workers. Otherwise they are ruled out, whatever `holds` says."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Engine:
         return replace(self, parameters=changed)
 
     def accepts(self, data: Scaled) -> bool:
-        return self.scope.holds(data)
+        return (self.scope.inserts or data.insertion is None) and self.scope.holds(data)
 
     def tasks(self, run: Run, threads: int | None = None) -> list[Task]:
         if self.compiled:

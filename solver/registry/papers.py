@@ -184,12 +184,38 @@ _WORKERS = [
         "workers.multi_start",
         starts=Parameter(1000, 1, 10**9, "the number of starts, unless there is a limit on iterations"),
     ),
+    _heuristic(
+        "assign-then-schedule",
+        "takes the workers of least total time, and then solves the shop",
+        scopes.STAFFED,
+        _thesis("9.3.2"),
+        "separately.assign_first",
+    ),
+    _heuristic(
+        "schedule-then-assign",
+        "solves the shop for standard or mean times, and then finds the best workers for its orders",
+        scopes.FIXED_ORDERS,
+        _thesis("9.3.2"),
+        "separately.schedule_first",
+    ),
+    _heuristic(
+        "pooled-ig",
+        "iterated greedy at each place, dropping the worst place after each round",
+        scopes.INSERTIONS,
+        "Carniel et al. 2015; " + _thesis("11.3"),
+        "places.pooled",
+        **loop(4, 0.4),
+    ),
 ]
 _MODELS = ["sequences", "Wagner's positions", "positions", "reduced positions", "minimal sequences", "Manne's pairs"]
+_STAFFED = ("permutation", "flow", "job")
 _MIPS = [
-    Engine(name, "exact", f"a MIP on {summary}", scopes.mip(shop), source, "mip.solve", compiled=False)
+    Engine(name, "exact", f"a MIP on {summary}", scopes.mip(shop, name[4:] in _STAFFED), source, "mip.solve", False)
     for name, summary, shop, source in [
-        *((f"mip-{shop}", "start times", shop, _thesis("2.2")) for shop in ("permutation", "flow", "job", "open")),
+        *(
+            (f"mip-{shop}", "start times", shop, _thesis("2.2 and 8.2"))
+            for shop in ("permutation", "flow", "job", "open")
+        ),
         ("mip-pfs", "completion times", "permutation", "Rossit et al. 2020"),
         ("mip-npfs", "completion times", "flow", "Rossit et al. 2020"),
         *((f"mip-distributed-{number}", words, "distributed", _NADERI) for number, words in enumerate(_MODELS, 1)),

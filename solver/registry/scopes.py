@@ -82,7 +82,7 @@ PERMUTATION_COMPLETION = Scope(
         and data.horizon * max(int(data.weight.sum()), 1) < 2**38
     ),
 )
-CP = Scope("every shop and objective, while values stay below 2^52", sizing.is_exact)
+CP = Scope("every shop and objective, while values stay below 2^52", sizing.is_exact, inserts=True)
 
 _WHOLE_LINES = "non-permutation flow shops without skipped machines"
 
@@ -109,11 +109,15 @@ DISJUNCTIONS = Scope(
     f"job and non-permutation flow shops without workers, of {_PAIRS}; makespan and max-lateness",
     lambda data: data.shop in ("job", "flow") and not data.has_workers and _pairs_fit(data),
 )
-ASSIGNMENTS = Scope(
+FIXED_ORDERS = Scope(
     f"shops with up to 100 workers and {_PAIRS}; makespan and max-lateness",
-    lambda data: data.has_workers and _pairs_fit(data) and (sizing.is_exact(data) or not data.one_order),
+    lambda data: data.has_workers and _pairs_fit(data),
+)
+ASSIGNMENTS = Scope(
+    FIXED_ORDERS.words, lambda data: FIXED_ORDERS.holds(data) and (sizing.is_exact(data) or not data.one_order)
 )
 STAFFED = Scope("shops with workers; every objective", lambda data: data.has_workers)
+INSERTIONS = Scope("lines with inserted workers", lambda data: data.insertion is not None, inserts=True)
 STAFFED_SEARCH = Scope(
     "flow shops with workers, for every objective; job shops with workers, for makespan and max-lateness",
     lambda data: data.has_workers and (bool(data.line) or data.is_path),
@@ -144,9 +148,11 @@ DELAYS = Scope(
 )
 
 
-def mip(shop: str) -> Scope:
+def mip(shop: str, workers: bool = False) -> Scope:
     def holds(data: Scaled) -> bool:
         size = data.jobs * data.operations * data.factories + data.operations * data.machines * (shop == "open")
-        return data.shop == shop and data.is_plain_makespan and size <= 10**6
+        plain = data.is_makespan and not (data.has_release or data.has_skips) and (workers or not data.has_workers)
+        return data.shop == shop and plain and size <= 10**6
 
-    return Scope(f"{SHOPS[shop].words}s; makespan {_PLAIN}; up to a million constraints", holds)
+    limits = "without release dates or skipped machines" if workers else _PLAIN
+    return Scope(f"{SHOPS[shop].words}s; makespan {limits}; up to a million constraints", holds)

@@ -32,6 +32,8 @@ class Record:
         """Every improvement, from when there were both a schedule and a bound."""
         self.on_plan: Callable[[Plan], object] = lambda plan: None
         """Sees every schedule that is offered."""
+        self.on_change: Callable[[], object] = lambda: None
+        """Is called after each improvement."""
         self._clock, self._cap = clock, _NEVER if makespan_cap is None else makespan_cap
         self._lock = threading.Lock()
         self._sealed = False
@@ -77,6 +79,7 @@ class Record:
         if self.plan is not None and self.bound is not None:
             self.history.append(Entry(self._clock.elapsed, self.plan.value, self.bound))
         self._check()
+        self.on_change()
 
     def _check(self) -> None:
         if self.plan is not None and self.lower > self.plan.value:

@@ -61,6 +61,16 @@ class Run:
     stopped: bool = False
     formulas: list[tuple[str, int, float]] = field(default_factory=list)
     """The name, value and seconds of each quick bound."""
+    lingers: bool = False
+    """It goes on after its proof, to find what each place of inserted workers would cost."""
+    places: dict[int | None, Record] = field(default_factory=dict)
+    """The record of each such stage, and with None that of the regular line."""
+    whole: "Run | None" = None
+    """The run that this is a part of."""
+
+    def part(self, data: Scaled) -> "Run":
+        """A run on a related problem, with a record of its own. It ends when this one does, or sooner."""
+        return Run(data, self.limits, self.clock, Record(self.clock), self.deadline, self.for_bound, whole=self)
 
     @property
     def left(self) -> float:
@@ -68,11 +78,13 @@ class Run:
 
     @property
     def over(self) -> bool:
-        return self.stopped or self.record.closed or self.left <= 0
+        if self.whole is not None and self.whole.over:
+            return True
+        return self.stopped or (self.record.closed and not self.lingers) or self.left <= 0
 
     def breathe(self) -> None:
         """For long work that cannot yield to call often."""
-        if self.stopped:
+        if self.stopped or (self.whole is not None and self.whole.stopped):
             raise Abandoned
 
     @property

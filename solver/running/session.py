@@ -17,7 +17,7 @@ from exactshop.instances.problem import Problem, label
 from exactshop.instances.scaled import Scaled, scale
 from exactshop.instances.schedule import Schedule
 from exactshop.instances.variants import SHOPS
-from exactshop.result import Bound, Progress, Result
+from exactshop.result import Bound, Place, Progress, Result
 from exactshop.running.clock import Clock, log
 from exactshop.running.record import Entry, Record
 from exactshop.running.run import Limits, Run
@@ -34,7 +34,8 @@ class Session:
         self.problem = problem
         self.data = data or scale(problem)
         self.record = Record(clock, self.data.makespan_cap)
-        self.run = Run(self.data, limits, clock, self.record, limits.seconds - _CHECKING * self.data.operations)
+        checked = self.data.operations * (2 + len(self.data.insertion.places) if self.data.insertion else 1)
+        self.run = Run(self.data, limits, clock, self.record, limits.seconds - _CHECKING * checked)
         self.interrupted = False
         self.shortage: str | None = None
         self._shown = 0
@@ -51,7 +52,7 @@ class Session:
 
         With `heuristic_only`, that first schedule counts only if the heuristic finds none, so the value is its own.
         """
-        if self.data.has_workers and not self._staff():
+        if not self.staff():
             return
         fallback = plan.from_job_order(self.data, quick.job_order(self.data), self.run.workers)
 
@@ -73,7 +74,8 @@ class Session:
             log.warning("The method did not finish within the time limit. The result is the jobs in a simple order.")
         if self.record.plan is None or not heuristic_only:
             self.record.offer(fallback, quick.JOB_ORDER)
-        self.record.seal()
+        for record in (*self.run.places.values(), self.record):
+            record.seal()
         self._show(progress)
 
     def improve(self, conduct: Callable[[Run], None]) -> None:
@@ -85,7 +87,14 @@ class Session:
             self.interrupted = True
         self.record.seal()
 
-    def _staff(self) -> bool:
+    def staff(self) -> bool:
+        """Find a first worker for each machine that needs one, or note why there is no schedule."""
+        if self.data.insertion is not None and not self.data.insertion.places:
+            self.shortage = (
+                f"there is no machine that {'both workers' if self.data.is_doubled else 'the worker'} can run"
+            )
+        if not self.data.has_workers or self.run.workers is not None:
+            return self.shortage is None
         from exactshop.heuristics.workers.staffing import Shortage, staff
 
         found = staff(self.data)
@@ -149,6 +158,20 @@ class Session:
     def result(self) -> Result:
         return Result(**self.fields())
 
+    def _place(self, stage: int | None, found: Record) -> Place:
+        """Its value, too, is that of a schedule that has passed the checker."""
+        best, bound, machine = found.plan, self._plain(found.bound), None if stage is None else self.data.line[stage]
+        if best is None or best.sequences is None:
+            return Place(machine, None, bound)
+        if stage is None:
+            problem = Problem(self.problem.standard, self.problem.routes, shop="permutation")
+            schedule = plan.to_schedule(self.data.placed(None), best)
+        else:
+            problem = self.problem
+            schedule = plan.to_schedule(self.data, plan.from_placement(self.data, best.sequences[0], stage, best.lanes))
+        insist_on(problem, schedule, self.data.user_value(best.value), found.found_by)
+        return Place(machine, self._plain(best.value), bound)
+
     def _fields(self) -> dict[str, Any]:
         record, best = self.record, self.record.plan
         fields: dict[str, Any] = {"status": "infeasible" if self.shortage else "unknown"}
@@ -162,7 +185,11 @@ class Session:
                 "schedule": schedule,
                 "sequences": job_orders(self.problem, best),
                 "workers": None if best.workers is None else tuple(best.workers.tolist()),
+                "place": None if best.place is None else self.data.line[best.place],
             }
+        places = {stage: self._place(stage, found) for stage, found in list(self.run.places.items())}
+        fields["regular"] = places.pop(None, None)
+        fields["places"] = tuple(places.values())
         return fields | {
             "problem": self.problem,
             "lower_bound": self._plain(record.bound),

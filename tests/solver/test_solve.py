@@ -14,7 +14,7 @@ from exactshop.instances.checker import check
 
 import oracle
 import samples
-from samples import DATA, needs_data
+from samples import DATA, TABLE_8_2, needs_data
 
 optimum_of = functools.cache(oracle.optimum)
 
@@ -33,27 +33,20 @@ def test_solve_and_bound_prove_the_optimum_of_enumeration(variant, objective):
 
 @pytest.mark.parametrize("method", [method.name for method in exactshop.list_methods()])
 def test_every_method_brackets_the_optimum_wherever_it_says_it_applies(method):
-    applied = 0
+    applied, problems = 0, [samples.insertion(1 + seed % 2, seed) for seed in range(8)]
     for variant in samples.VARIANTS:
         for seed, objective in enumerate(["makespan"] * 6 + samples.OBJECTIVES * 2):
-            problem = samples.problem(variant, objective, seed, jobs=2 if seed == 0 else None, plain=seed % 3 < 2)
-            try:
-                result = solve(problem, method=method, iterations=20)
-            except InputError as error:
-                assert f"the method {method} cannot take" in str(error)
-                continue
-            applied += 1
-            if result.status != "infeasible":
-                assert result.lower_bound <= float(optimum_of(problem)) <= result.value
+            problems.append(samples.problem(variant, objective, seed, 2 if seed == 0 else None, plain=seed % 3 < 2))
+    for problem in problems:
+        try:
+            result = solve(problem, method=method, iterations=2 if method == "scatter-search" else 20)
+        except InputError as error:
+            assert f"the method {method} cannot take" in str(error)
+            continue
+        applied += 1
+        if result.status != "infeasible":
+            assert result.lower_bound <= float(optimum_of(problem)) <= result.value
     assert applied
-
-
-TABLE_8_2 = [
-    [[5, None, 5, 4], [2, 2, 1, 1], [2, 1, 2, 2], [4, 6, 4, 3]],
-    [[3, None, 5, 4], [2, 2, 1, 1], [4, 3, 6, 6], [3, 5, 6, 4]],
-    [[1, None, 1, 1], [4, 4, 3, 2], [2, 1, 2, 2], [3, 4, 4, 3]],
-    [[1, None, 1, 1], [5, 6, 5, 3], [6, 3, 5, 4], [1, 2, 2, 1]],
-]
 
 
 @pytest.mark.parametrize("method", ["auto", "cp"])
