@@ -4,10 +4,8 @@ Each takes a Problem and returns a lower bound on its objective, in its units. W
 raises InputError. "Lateness" covers max-lateness and makespan-lateness. All hold with release dates and with workers.
 """
 
-from exactshop.bounds.formulas.catalogue import FORMULAS as _FORMULAS
 from exactshop.instances import errors as _errors
 from exactshop.instances import exact as _exact
-from exactshop.instances import scaled as _scaled
 from exactshop.instances.problem import Problem as _Problem
 
 __all__ = [
@@ -81,7 +79,11 @@ def tardy_jobs_bound(problem: _Problem) -> int | float:
 
 
 def _compute(name: str, problem: _Problem) -> int | float:
-    formula, data = _FORMULAS[name], _scaled.scale(problem)
+    # Imported here, so that the checker of certificates in this package loads no engine.
+    from exactshop.bounds.formulas.catalogue import FORMULAS
+    from exactshop.instances.scaled import scale
+
+    formula, data = FORMULAS[name], scale(problem)
     if not formula.holds(data):
         raise _errors.InputError(f"the {name} bound is not valid for this {problem.notation}: it needs {formula.where}")
     return _exact.plain(data.user_value(formula.compute(data)))

@@ -22,22 +22,28 @@ class Relaxation(NamedTuple):
 
 def relax_tour(costs: Integers, forbidden: Integers | None = None) -> Relaxation:
     """The cheapest choice of another node as each node's successor, avoiding `forbidden` arcs if it can. O(n³)."""
-    size = len(costs)
     costs = with_penalties(costs, forbidden)
-    matching = np.repeat(np.array([[0], [0], [-1], [-1]], np.int64), size, axis=1)
-    scratch = np.tile(np.arange(size, dtype=np.int64), (3, 1))
-    for begin in range(0, size, 16):
-        _match_rows(costs, matching, scratch, begin, min(begin + 16, size))
+    matching = relax_rows(costs)
     reduced = costs - matching[ROW_PRICE][:, None] - matching[COLUMN_PRICE]
     return Relaxation(sum(matching[:2].ravel().tolist()), reduced, matching)
 
 
+def relax_rows(costs: Integers, start: Integers | None = None) -> Integers:
+    """The table of the cheapest matching of all rows. `start` is that of a square whose costs were no higher."""
+    columns = costs.shape[1]
+    matching = np.repeat(np.array([[0], [0], [-1], [-1]], np.int64), columns, axis=1) if start is None else start.copy()
+    if start is not None:
+        dearer = costs[np.arange(columns), start[COLUMN_OF]] > start[ROW_PRICE] + start[COLUMN_PRICE, start[COLUMN_OF]]
+        matching[ROW_OF, start[COLUMN_OF, dearer]] = matching[COLUMN_OF, dearer] = -1
+    scratch = np.tile(np.arange(columns, dtype=np.int64), (3, 1))
+    for begin in range(0, len(costs), 16):  # returns to Python often enough for Ctrl-C
+        _match_rows(costs, matching, scratch, begin, min(begin + 16, len(costs)))
+    return matching
+
+
 def cheapest_columns(costs: Integers) -> Integers:
     """A different column for each row, at the least total cost. There may be more columns than rows."""
-    columns = costs.shape[1]
-    matching = np.repeat(np.array([[0], [0], [-1], [-1]], np.int64), columns, axis=1)
-    _match_rows(costs, matching, np.tile(np.arange(columns, dtype=np.int64), (3, 1)), 0, len(costs))
-    return np.array(matching[COLUMN_OF, : len(costs)])
+    return np.array(relax_rows(costs)[COLUMN_OF, : len(costs)])
 
 
 def with_penalties(costs: Integers, forbidden: Integers | None) -> Integers:
@@ -49,7 +55,8 @@ def with_penalties(costs: Integers, forbidden: Integers | None) -> Integers:
 @kernel
 def _match_rows(costs: Integers, matching: Integers, scratch: Integers, begin: int, stop: int) -> None:
     for row in range(begin, stop):
-        augment(costs, matching, scratch, costs.shape[1], row)
+        if matching[COLUMN_OF, row] < 0:
+            augment(costs, matching, scratch, costs.shape[1], row)
 
 
 @helper

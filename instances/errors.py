@@ -29,6 +29,10 @@ class InternalError(RuntimeError):
     """An engine contradicted the checker or another engine. Nothing from the run can be trusted."""
 
 
+def missing_extra(need: str, package: str, extra: str) -> InputError:
+    return InputError(f"{need}: run `pip install {package}`, or install the extra `.[{extra}]`")
+
+
 def printable(text: str) -> str:
     """The text with its control characters spelt out, so that a name cannot drive the terminal."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -42,6 +42,13 @@ def whole(value: object, what: str, least: int = 0, most: int = LARGEST) -> int:
     return number
 
 
+def seconds_of(time_limit: object) -> float:
+    seconds = math.inf if time_limit is None else time_limit
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not float(seconds) >= 0:
+        raise InputError(f"the time limit must be a number of seconds from 0 up, not {quote(time_limit)}")
+    return float(seconds)
+
+
 def simplest(number: Number) -> Number:
     return number.numerator if number.denominator == 1 else number
 

@@ -1,7 +1,10 @@
 """Finds an instance by name or path, reads it in whatever format it has, and writes ours."""
 
+import contextlib
 import os
 import re
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +58,24 @@ def read(
         raise InputError(error.cause, path or source, line) from None
     found.__dict__["read_as"] = read_as
     return found
+
+
+def read_all(source: str, **flags: Any) -> Iterator[tuple[str, str, Problem | InputError]]:
+    """Each instance of a file of several, or the one that `source` names: its name, source, and problem or error."""
+    sources, names = [source], [source if taillard.find(source) else Path(source).stem]
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+        path, member = _locate(source)
+        content = "" if path in (None, "-") or member is not None else files.read_text(source)
+        if not _is_json(content) and len(blocks := split_instances(content)) > 1:
+            names = [f"{names[0]}#{block.name or number}" for number, block in enumerate(blocks, 1)]
+            sources = [f"{source}#{number}" for number in range(1, len(blocks) + 1)]
+    for name, each in zip(names, sources, strict=True):
+        try:
+            problem = read(each, **flags)
+        except InputError as error:
+            yield name, each, error
+        else:
+            yield name if problem.read_as == "JSON" else problem.name, each, problem
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:

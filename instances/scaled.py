@@ -210,6 +210,13 @@ class Scaled:
             return dataclasses.replace(self, shop="permutation", time=time, standard=None, insertion=None)
         return dataclasses.replace(self, time=time, insertion=Insertion(self.insertion.times, (stage,), placed=True))
 
+    def without_doubled_stage(self) -> "Scaled":
+        """A relaxation of a placed line: the stage takes no time, and the others still keep one job order."""
+        assert self.insertion is not None and self.insertion.placed
+        time = self.time.copy()
+        time[self.grid[:, self.insertion.places[0]]] = 0
+        return dataclasses.replace(self, shop="permutation", time=time, standard=None, insertion=None)
+
     def value(self, completions: Integers) -> int:
         """The objective, in units, when the jobs end at these ticks."""
         late = completions - self.due

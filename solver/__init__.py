@@ -10,6 +10,9 @@ from exactshop.instances.lazy import loader as _loader
 if TYPE_CHECKING:
     from exactshop import bounds, graphs, methods
     from exactshop.answer import Interrupted
+    from exactshop.campaigns.bench import bench
+    from exactshop.campaigns.campaign import Campaign
+    from exactshop.checking import Check, check
     from exactshop.explaining import explain
     from exactshop.explanation import Explanation
     from exactshop.exporting import write_model
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from exactshop.instances.schedule import Operation, Schedule
     from exactshop.registry import list_methods
     from exactshop.registry.engine import Method
-    from exactshop.result import Bound, Place, Progress, Result, Verification
+    from exactshop.result import Bound, Certificate, CrossCheck, Place, Progress, Result, Verification
     from exactshop.solving import bound, solve
     from exactshop.tracing import pareto
     from exactshop.verifying import verify
@@ -30,6 +33,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Bound",
+    "Campaign",
+    "Certificate",
+    "Check",
+    "CrossCheck",
     "Explanation",
     "Front",
     "InputError",
@@ -45,8 +52,10 @@ __all__ = [
     "Result",
     "Schedule",
     "Verification",
+    "bench",
     "bound",
     "bounds",
+    "check",
     "explain",
     "generate",
     "graphs",
@@ -66,6 +75,9 @@ __getattr__ = _loader(
     {
         "answer": ("Interrupted",),
         "bounds": (),
+        "campaigns.bench": ("bench",),
+        "campaigns.campaign": ("Campaign",),
+        "checking": ("Check", "check"),
         "explaining": ("explain",),
         "explanation": ("Explanation",),
         "exporting": ("write_model",),
@@ -78,7 +90,7 @@ __getattr__ = _loader(
         "instances.schedule": ("Operation", "Schedule"),
         "methods": (),
         "registry": ("Method", "list_methods"),
-        "result": ("Bound", "Place", "Progress", "Result", "Verification"),
+        "result": ("Bound", "Certificate", "CrossCheck", "Place", "Progress", "Result", "Verification"),
         "solving": ("bound", "solve"),
         "tracing": ("pareto",),
         "verifying": ("verify",),

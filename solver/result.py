@@ -39,6 +39,30 @@ class Bound(NamedTuple):
     seconds: float
 
 
+class Certificate(NamedTuple):
+    """A certificate that was written. `note` says why its bound is below the result's, or why it was not replayed."""
+
+    path: str
+    lower_bound: int | float | None
+    bytes: int
+    replayed: bool
+    note: str | None
+
+
+class CrossCheck(NamedTuple):
+    """The second engine, or None if there is none for the problem, and whether it proved the bound in time."""
+
+    engine: str | None
+    confirmed: bool
+
+
+def grade_of(engine: str | None) -> str:
+    """Whose word the bound of this engine rests on."""
+    if engine in ("cp", "circuit", "assignments+cp"):
+        return "cp-sat"
+    return "scip" if engine and engine.startswith("mip-") else "search"
+
+
 class Place(NamedTuple):
     """The best makespan found, and the bound proved, with the inserted workers at one machine."""
 
@@ -58,6 +82,10 @@ class Result(Answer):
     lower_bound: int | float | None = None
     found_by: str | None = None
     bound_by: str | None = None
+    grade: str | None = None
+    """What the bound rests on: `certified`, our own `search`, `cp-sat` or `scip`."""
+    certificate: Certificate | None = None
+    cross_check: CrossCheck | None = None
     seconds: float = 0.0
     schedule: Schedule | None = None
     sequences: tuple[tuple[int, ...], ...] | None = None
@@ -90,13 +118,15 @@ class Result(Answer):
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         known, document = published(self.problem), self._header() | self._extra_keys()
-        for key in ("status", "value", "lower_bound", "gap", "found_by", "bound_by", "reason", "interrupted"):
+        for key in ("status", "value", "lower_bound", "gap", "found_by", "bound_by", "grade", "reason", "interrupted"):
             document[key] = getattr(self, key)
         if SHOPS[self.problem.shop].inserted:
             document |= {"place": self.place, "places": [place._asdict() for place in self.places]}
             document["regular"] = self.regular and self.regular._asdict()
         return document | {
             "seconds": round(self.seconds, 3),
+            "certificate": self.certificate and self.certificate._asdict(),
+            "cross_check": self.cross_check and self.cross_check._asdict(),
             "published": known and {"value": known.upper, "lower_bound": known.lower, "source": known.source},
             "bounds": [bound._replace(seconds=round(bound.seconds, 6))._asdict() for bound in self.bounds],
             "sequence": self.sequence and list(self.sequence),

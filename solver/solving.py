@@ -15,11 +15,13 @@ from exactshop.instances.problem import Problem
 from exactshop.instances.reading import read
 from exactshop.registry.engine import Engine
 from exactshop.result import Progress, Result
+from exactshop.running.assurance import SIZE, Assurance
 from exactshop.running.clock import Clock
 from exactshop.running.run import Limits
 from exactshop.running.session import Session
 
 Instance = Problem | str | os.PathLike[str]
+File = str | os.PathLike[str] | None
 OnProgress = Callable[[Progress], object] | None
 AnyAnswer = TypeVar("AnyAnswer", bound=Answer)
 
@@ -35,6 +37,9 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     progress: OnProgress = None,
+    certificate: File = None,
+    certificate_size: int = SIZE,
+    cross_check: bool = False,
 ) -> Result:
     """Find the best schedule, and prove it optimal if the time allows.
 
@@ -49,14 +54,17 @@ def solve(
         seed: for the random choices.
         iterations: stops each search after this many. With one thread, equal seeds then give equal results.
         progress: called on the calling thread with a Progress, after the value or the bound has improved.
+        certificate: a file for a proof of the bound, with the schedule, that `check` replays.
+        certificate_size: the most numbers in that proof. Past it, a lower bound is certified.
+        cross_check: prove the bound again with an unrelated engine. If the two disagree, InternalError is raised.
 
     Raises:
         InputError: the problem, the hint or an argument is not valid.
         Interrupted: on Ctrl-C, with the best result so far.
     """
-    return _search(
-        problem, method, parameters, hint, Limits.checked(time_limit, threads, seed, iterations), progress, False
-    )
+    limits = Limits.checked(time_limit, threads, seed, iterations)
+    assurance = Assurance.checked(certificate, certificate_size, cross_check)
+    return delivered(search(problem, method, parameters, [(hint, "hint")], limits, assurance, progress, False)[0])
 
 
 def bound(
@@ -70,38 +78,60 @@ def bound(
     seed: int = 0,
     iterations: int | None = None,
     progress: OnProgress = None,
+    certificate: File = None,
+    certificate_size: int = SIZE,
+    cross_check: bool = False,
 ) -> Result:
     """Spend the time on the lower bound rather than on the schedule. The arguments are those of `solve`."""
-    return _search(
-        problem, method, parameters, hint, Limits.checked(time_limit, threads, seed, iterations), progress, True
-    )
+    limits = Limits.checked(time_limit, threads, seed, iterations)
+    assurance = Assurance.checked(certificate, certificate_size, cross_check)
+    return delivered(search(problem, method, parameters, [(hint, "hint")], limits, assurance, progress, True)[0])
 
 
-def _search(
-    problem: Instance, method: str, parameters: Any, hint: Any, limits: Limits, progress: OnProgress, for_bound: bool
-) -> Result:
+def search(
+    problem: Instance,
+    method: str,
+    parameters: Any,
+    hints: list[tuple[Any, str]],
+    limits: Limits,
+    assurance: Assurance,
+    progress: OnProgress,
+    for_bound: bool,
+    known: tuple[int | None, str] | None = None,
+) -> tuple[Result, int | None]:
+    """The result, and its bound in the units of `Scaled`. Each hint, and a bound that is `known`, names its source."""
     clock = Clock()
     session = Session(problem if isinstance(problem, Problem) else read(problem), limits, clock)
     session.run.for_bound, session.run.lingers = for_bound, session.data.insertion is not None
     engine = registry.find(method, session.problem, session.data, parameters)
+    for hint, source in hints:
+        if hint is not None:
+            _take_hint(session, hint, source)
+    if known is not None and known[0] is not None:
+        session.record.prove(known[0], known[1])
+    assurance.reserve(session)
+    _run(session, engine, progress)
+    result = session.result()
+    return replace(result, **assurance.complete(session, result)), session.record.bound
+
+
+def _take_hint(session: Session, hint: Any, source: str) -> None:
+    problem, data, limits = session.problem, session.data, session.run.limits
     if registry.is_method(hint) and not os.path.exists(hint):  # noqa: PTH110
-        first = Session(session.problem, replace(limits, seconds=min(limits.seconds, 3600) / 5), clock, session.data)
-        _run(first, registry.find(hint, session.problem, session.data), None)
+        first = Session(problem, replace(limits, seconds=min(limits.seconds, 3600) / 5), session.run.clock, data)
+        _run(first, registry.find(hint, problem, data), None)
         if first.record.plan is not None:
             session.record.offer(first.record.plan, hint.lower())
         session.run.stopped = session.interrupted = first.interrupted
-    elif hint is not None:
-        claim = as_claim(hint)
-        if session.staff():
-            claim = replace(claim, staff=session.run.workers)
-        try:
-            checked = checker.check(session.problem, claim.resolve(session.problem, session.data)[0])
-        except checker.Violation as violation:
-            cause = f"the hint is no feasible schedule of this {session.problem.notation}: {violation}"
-            raise InputError(cause, claim.file) from None
-        session.record.offer(plan.from_checked(session.data, checked), "hint")
-    _run(session, engine, progress)
-    return delivered(session.result())
+        return
+    claim = replace(as_claim(hint), staff=session.run.workers if session.staff() else None)
+    try:
+        checked = checker.check(problem, claim.resolve(problem, data)[0])
+    except checker.Violation as violation:
+        raise InputError(
+            f"the hint is no feasible schedule of this {problem.notation}: {violation}", claim.file
+        ) from None
+    session.record.offer(plan.from_checked(data, checked), source)
 
 
 def _run(session: Session, engine: Engine | None, progress: OnProgress) -> None:

@@ -1,6 +1,7 @@
 """`verify`: is the user's schedule, or value, optimal?"""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,10 +13,11 @@ from exactshop.instances.formats.claims import Claim, as_claim
 from exactshop.instances.problem import Problem
 from exactshop.instances.reading import read
 from exactshop.result import Verification
+from exactshop.running.assurance import SIZE, Assurance
 from exactshop.running.clock import Clock
 from exactshop.running.run import Limits
 from exactshop.running.session import Session
-from exactshop.solving import Instance, OnProgress, delivered
+from exactshop.solving import File, Instance, OnProgress, delivered
 
 _AFTERTHOUGHT = 1.0
 """Seconds that the search goes on after it has refuted the claim, to show a good schedule and not just a better one."""
@@ -34,6 +36,9 @@ def verify(
     seed: int = 0,
     iterations: int | None = None,
     progress: OnProgress = None,
+    certificate: File = None,
+    certificate_size: int = SIZE,
+    cross_check: bool = False,
 ) -> Verification:
     """Check a schedule, then find a better one or prove that there is none. Give one of three claims.
 
@@ -49,6 +54,7 @@ def verify(
     The other arguments are those of `solve`.
     """
     clock, limits = Clock(), Limits.checked(time_limit, threads, seed, iterations)
+    assurance = Assurance.checked(certificate, certificate_size, cross_check)
     if sum(given is not None for given in (schedule, sequence, value)) != 1:
         raise InputError("verify needs exactly one of a schedule, --sequence and --value")
     if value is not None and (workers is not None or place is not None):
@@ -77,10 +83,12 @@ def verify(
         if record.plan is not None and data.user_value(record.plan.value) < claimed - blur and not session.run.counted:
             session.run.deadline = min(session.run.deadline, clock.elapsed + _AFTERTHOUGHT)
 
+    assurance.reserve(session)
     session.search(portfolio.conduct, progress, watch=end_soon_if_refuted)
     fields = session.fields()
     verdict, fields["reason"] = _judge(session, claimed, blur, fields["reason"])
-    return delivered(Verification(**fields, verdict=verdict, claimed=plain(claimed), counting=counting))
+    result = Verification(**fields, verdict=verdict, claimed=plain(claimed), counting=counting)
+    return delivered(replace(result, **assurance.complete(session, result)))
 
 
 def _snapped(value: Number, unit: Fraction) -> Number:

@@ -55,6 +55,14 @@ def test_the_checker_shares_no_code_with_the_engines():
     assert modules == {"exact", "problem", "schedule"}
 
 
+def test_the_checker_of_certificates_imports_no_engine_and_stays_short():
+    sources = list((ROOT / "bounds" / "checking").glob("*.py"))
+    used = {name for path in sources for name in imports(path) if ".bounds.checking" not in name}
+    assert {name.split(".")[1] for name in used} == {"instances"}
+    assert not {name.split(".")[2] for name in used} & {"scaled", "plan", "mirror"}
+    assert sum(len(path.read_text("utf-8").splitlines()) for path in sources) < 900
+
+
 def test_the_wheel_holds_every_source_file(tmp_path):
     source = tmp_path / "source"
     for folder in FOLDERS:

@@ -10,7 +10,7 @@ from exactshop.graphs.lanes import peek, poke
 from exactshop.instances.scaled import Integers
 
 DEAD, SETTLED, PAUSED = range(3)
-ORDER, SPLIT, PRECEDENCE, EDGE, OVERLOAD, CYCLE = range(6)
+ORDER, SPLIT, PRECEDENCE, EDGE, OVERLOAD, CYCLE, WORKER, SHORTAGE = range(8)
 """The steps of a proof, as docs/certificates.md defines them. Each is logged with two numbers."""
 
 _SUSPICIOUS = 32

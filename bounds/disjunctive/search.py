@@ -6,7 +6,7 @@ The top node is the current one. Branching turns it into its second child, and p
 import numpy as np
 
 from exactshop.bounds.disjunctive import workers
-from exactshop.bounds.disjunctive.propagation import DEAD, ORDER, PAUSED, SPLIT, lift, note, propagate, slack
+from exactshop.bounds.disjunctive.propagation import DEAD, ORDER, PAUSED, SPLIT, WORKER, lift, note, propagate, slack
 from exactshop.bounds.disjunctive.shop import (
     ARCS,
     CURSOR,
@@ -56,7 +56,7 @@ def search(
         if top < counters[FLOOR]:
             counters[FLOOR] = -1
         outcome, choice = propagate(shop, memory, node, limit), workers.STAFFED
-        if outcome == PAUSED:
+        if outcome == PAUSED or (outcome != DEAD and 2 * counters[LOGGED] > len(memory.log)):
             break
         if matching is not None and outcome != DEAD and counters[FLOOR] < 0:
             choice = workers.narrow(shop, memory, matching, node, limit)
@@ -74,8 +74,6 @@ def search(
             counters[TOP], counters[FLOOR] = counters[FLOOR], -1
             return SURVIVOR
         elif counters[IDLE] > 0:
-            if 2 * counters[LOGGED] > len(memory.log):
-                break
             _shave(shop, memory, node, child, limit)
         elif not _branch_on_order(shop, memory, node, child, limit):
             return SCHEDULE
@@ -116,11 +114,10 @@ def _branch_on_worker(shop: Shop, memory: Memory, node: Integers, child: Integer
         child[flags + worker] = worker == choice % shop.workers
     node[shop.allowed_at + choice] = 0
     memory.counters[WORK] += shop.operations * shop.workers // 2
-    if not workers.renew(shop, node):
-        _copy(child, node)
-        memory.counters[TOP] -= not workers.renew(shop, node)
-    elif workers.renew(shop, child):
-        memory.counters[TOP] += 1
+    note(memory, WORKER, choice // shop.workers, choice % shop.workers)
+    workers.renew(shop, node)  # a machine that is left without a worker ends the node when it is narrowed
+    workers.renew(shop, child)
+    memory.counters[TOP] += 1
 
 
 @kernel

@@ -38,6 +38,12 @@ class Shop(NamedTuple):
     """The longest path, less this, is the makespan or the maximum lateness."""
 
 
+def fits(data: Scaled) -> bool:
+    """Whether a node takes little enough time and memory."""
+    pairs = sum(len(operations) ** 2 for operations in data.on_machine)
+    return pairs <= 10**6 and data.operations <= 4000 and (data.allowed is None or data.allowed.shape[1] <= 100)
+
+
 def lay_out(data: Scaled) -> Shop:
     original, count = np.concatenate(data.on_machine), data.operations
     sizes = np.array([len(operations) for operations in data.on_machine], np.int64)
@@ -89,13 +95,13 @@ WORK, LOGGED, TOP, ARCS, FLOOR, SPENT, CURSOR, WIDTH, IDLE = range(9)
 """The counters. Work is counted in pairs of operations looked at."""
 
 
-def new_memory(shop: Shop, log: int = 0) -> Memory:
-    count = shop.operations
+def new_memory(shop: Shop, logs: bool) -> Memory:
+    count, pairs = shop.operations, int((np.diff(shop.begins) ** 2).sum())
     return Memory(
-        before=np.zeros(int((np.diff(shop.begins) ** 2).sum()), np.int8),
+        before=np.zeros(pairs, np.int8),
         by_head=np.tile(np.arange(count, dtype=np.int64), 2),
         blame=np.ones(count, np.int64),
         spare=np.zeros(4 * count, np.int64),
-        log=np.zeros(log, np.int64),
+        log=np.zeros(logs * (2**17 + 16 * (pairs + count + shop.machines * shop.workers)), np.int64),
         counters=np.zeros(IDLE + 1, np.int64),
     )

@@ -20,8 +20,8 @@ _NEVER = 2**62
 class Handover(NamedTuple):
     patience: int
     """The work that the tree itself spends on the orders of one assignment."""
-    walker: Callable[[Integers], tree.Walker]
-    """For the worker of each machine. What it finds must hold an order of the operations, and those workers."""
+    walker: Callable[[Integers], tree.Walker | None]
+    """For the worker of each machine. What it finds must hold an order and those workers. None means "dealt with"."""
 
 
 class Walker:
@@ -33,17 +33,17 @@ class Walker:
         handover: Handover | None = None,
         *,
         shaves: bool = False,
-        log: int = 0,
+        logs: bool = False,
         orders: Integers | None = None,
     ) -> None:
         """With `orders`, only the workers are open: each machine takes its operations as that order of all does."""
-        self._shop, self._handover, self._memory = shop, handover, new_memory(shop, log)
+        self._shop, self._handover, self._memory = shop, handover, new_memory(shop, logs)
         self._matching = workers.new_matching(shop) if shop.workers else None
         self._nodes, self._arcs = np.tile(shop.root, (8, 1)), np.zeros(len(self._memory.before), np.int64)
         self._inner: tree.Walker | None = None
         self._memory.counters[[FLOOR, IDLE]] = -1, 2 * shop.operations * shaves
-        if shop.workers and not workers.renew(shop, self._nodes[0]):
-            self._memory.counters[TOP] = -1
+        if shop.workers:
+            workers.renew(shop, self._nodes[0])
         if orders is not None:
             ranks = np.split(np.argsort(orders)[shop.original], shop.begins[1:-1])
             known = [(rank < rank[:, None]) + 2 * (rank > rank[:, None]) for rank in ranks]
@@ -52,6 +52,11 @@ class Walker:
     @property
     def waiting(self) -> int:
         return int(self._memory.counters[TOP]) + 1 + (self._inner is not None)
+
+    @property
+    def room(self) -> int:
+        """No more nodes than this have waited at one time."""
+        return len(self._nodes)
 
     def walk(self, limit: int, budget: int) -> tuple[int, tree.Found | None]:
         spent, found = self._step(limit, budget)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactshop.bounds.disjunctive.propagation import lift
+from exactshop.bounds.disjunctive.propagation import OVERLOAD, SHORTAGE, WORKER, lift, note
 from exactshop.bounds.disjunctive.shop import HEADS, WORK, Memory, Shop
 from exactshop.graphs.assignment import COLUMN_OF, ROW_OF, augment
 from exactshop.graphs.compiling import helper, kernel
@@ -41,25 +41,31 @@ def narrow(shop: Shop, memory: Memory, matching: Matching, node: Integers, limit
         for worker in range(shop.workers):
             options += peek(node, flags + worker)
         for worker in range(shop.workers if options > 1 else 0):
-            room = limit - _bound(shop, memory, node, machine, worker) if peek(node, flags + worker) else 0
-            if room > most:
-                most, choice = room, worker
-            if room > 0:
-                score += room
-            elif peek(node, flags + worker):
+            if not peek(node, flags + worker):
+                continue
+            bound, threshold = _bound(shop, memory, node, machine, worker)
+            score += max(limit - bound, 0)
+            if limit - bound > most:
+                most, choice = limit - bound, worker
+            if bound >= limit:
                 changed = True
                 poke(node, flags + worker, 0)
+                note(memory, WORKER, machine, worker)
+                note(memory, OVERLOAD, 2 * shop.begins[machine], threshold)
         if options > 1 and score < least:
             best, least = machine * shop.workers + choice, score
     if not changed and _can_staff(shop, matching, node):
         return best
-    return CHANGED if changed and renew(shop, node) else NO_ASSIGNMENT
+    if changed and renew(shop, node):
+        return CHANGED
+    note(memory, SHORTAGE, 0, 0)
+    return NO_ASSIGNMENT
 
 
 @helper
-def _bound(shop: Shop, memory: Memory, node: Integers, machine: int, worker: int) -> int:
-    """The optimum of the machine alone with this worker, if it may interrupt. Its operations are sorted by head."""
-    low, high, tails, bound = shop.begins[machine], shop.begins[machine + 1], HEADS + shop.operations, 0
+def _bound(shop: Shop, memory: Memory, node: Integers, machine: int, worker: int) -> tuple[int, int]:
+    """The optimum of the machine alone with this worker, if it may interrupt, and the tail that decides it."""
+    low, high, tails, bound, decisive = shop.begins[machine], shop.begins[machine + 1], HEADS + shop.operations, 0, 0
     memory.counters[WORK] += (high - low) ** 2 // 3 + 5
     for pivot in range(low, high):
         threshold, end = peek(node, tails + pivot), 0
@@ -68,8 +74,9 @@ def _bound(shop: Shop, memory: Memory, node: Integers, machine: int, worker: int
             inside = peek(node, tails + operation) >= threshold
             time = peek(shop.worker_time, worker * shop.operations + operation)
             end = max(end, peek(node, HEADS + operation) * inside) + time * inside
-        bound = max(bound, end + threshold)
-    return bound
+        if end + threshold > bound:
+            bound, decisive = end + threshold, threshold
+    return bound, decisive
 
 
 @helper

@@ -5,6 +5,7 @@ since taking a job out of a sequence never lengthens it.
 """
 
 import copy
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,26 @@ class Packing:
         assert self.line.jobs <= WIDTH and self.line.longest < _VALUE
         # A lower and an upper bound on the makespan of sets. Each is one word with its set, so threads need no lock.
         self.known = np.zeros(2 * 2 ** min(self.line.jobs, _SLOTS), np.int64)
+
+
+class Sets:
+    """Tests sets of up to 32 jobs one at a time, for a certificate."""
+
+    def __init__(self, matrix: Integers) -> None:
+        self._line = line = lay_out(matrix)
+        self._inner = walker.new_path(line), np.zeros(walker.ENTRY * line.jobs * (line.jobs + 2), np.int64)
+
+    def fits(self, members: int, limit: int) -> Generator[list[int], None, bool]:
+        """Whether some order of the set is below the limit. It yields nothing, every few milliseconds."""
+        line, waiting, limit = self._line, 1, min(limit, self._line.longest + 1)
+        _start_test(*self._inner, members, line.machines)
+        while True:
+            waiting, _, makespan = walker.walk_path(
+                *self._inner, waiting, members.bit_count(), line.machines, limit, walker.budget(line), None
+            )
+            if makespan >= 0 or not waiting:
+                return makespan >= 0
+            yield []
 
 
 class _State(NamedTuple):

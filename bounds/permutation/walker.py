@@ -66,6 +66,22 @@ class Walker:
         self.waiting = 1
         """The number of nodes on the stack: at first the root, which is all zeros."""
 
+    @classmethod
+    def below(cls, line: Line, subtree: list[int]) -> "Walker":
+        """The walker of one subtree: its bound, and then the moves that lead to it."""
+        walker, (bound, *moves) = cls(line), subtree
+        for depth, move in enumerate(moves, 1):
+            walker.walk(line.longest + 1, 1)
+            walker._stack[:ENTRY], walker.waiting = (bound * (depth == len(moves)), move, depth), 1
+        return walker
+
+    def subtrees(self) -> list[list[int]]:
+        """What is left to search."""
+        entries = self._stack[: ENTRY * self.waiting].reshape(-1, ENTRY).tolist()
+        return [
+            [bound, *self._path.moves[: depth - 1].tolist(), move] if depth else [0] for bound, move, depth in entries
+        ]
+
     def walk(self, limit: int, budget: int) -> tuple[int, Found | None]:
         line = self._line
         if ENTRY * (self.waiting + line.jobs) > len(self._stack):

@@ -12,7 +12,7 @@ from exactshop.instances import plan
 from exactshop.instances.cleaning import as_list, is_list
 from exactshop.instances.errors import InputError, quote, suggest
 from exactshop.instances.exact import is_numeral, whole
-from exactshop.instances.formats import files
+from exactshop.instances.formats import certificate_header, files
 from exactshop.instances.problem import Problem
 from exactshop.instances.scaled import Integers, Scaled
 from exactshop.instances.schedule import Schedule
@@ -57,6 +57,10 @@ class Claim:
             raise (error.in_file(self.file) if self.file else error) from None
 
 
+def settings_in(document: dict[str, Any]) -> dict[str, Any]:
+    return {key: document[key] for key in _SETTINGS if document.get(key) is not None}
+
+
 def as_claim(given: Any) -> Claim:
     """A schedule in any form that the functions take. Text is a path."""
     if isinstance(given, Claim):
@@ -67,15 +71,17 @@ def as_claim(given: Any) -> Claim:
         return Claim(given)
     if isinstance(getattr(given, "schedule", None), Schedule):  # a result, a point of a front, a move
         header = given._header() if hasattr(given, "_header") else {}
-        return Claim(given.schedule, settings={key: header[key] for key in _SETTINGS if key in header})
+        return Claim(given.schedule, settings=settings_in(header))
     if hasattr(given, "schedule"):
         raise InputError("this result holds no schedule")
     return claim_from(given)
 
 
 def read_claim(path: str) -> Claim:
-    text = files.read_text(path)
+    text = "" if certificate_header.is_compressed(path) else files.read_text(path)
     try:
+        if not text:
+            return claim_from(certificate_header.header_of(path) | {"format": RESULT_VERSION}, path)
         if not text.lstrip().startswith(("{", "[")):
             return Claim(sequence=re.sub(r"#.*", "", text), file=path)
         return claim_from(files.parse_json(text), path)
@@ -93,7 +99,7 @@ def claim_from(document: Any, file: str | None = None) -> Claim:
             return Claim(Schedule(items), file=file)
         return Claim(sequence=items, file=file)
     files.check_version(document, RESULT_VERSION)
-    settings = {key: document[key] for key in _SETTINGS if document.get(key) is not None}
+    settings = settings_in(document)
     body = document.get("schedule", document)
     if isinstance(body, dict) and "operations" in body:
         return Claim(Schedule(body["operations"]), settings=settings, file=file)

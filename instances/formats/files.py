@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import json
 import os
 import secrets
@@ -10,7 +11,7 @@ import sys
 import warnings
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from exactshop.instances.errors import InputError, InputWarning, quote
 
@@ -39,6 +40,17 @@ def read_text(path: str) -> str:
     if not text.strip():
         raise InputError("the file is empty", path, 1)
     return text
+
+
+def check_readable(path: str) -> None:
+    try:
+        if _is_stream(Path(path)):
+            raise InputError("cannot read the file: it is a folder or a pipe", path)
+        Path(path).open("rb").close()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {_why(error)}", path) from None
 
 
 def _decode(raw: bytes, path: str) -> str:
@@ -114,21 +126,27 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 
 
 def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
+    write_stream(path, io.BytesIO(content))
+
+
+def write_stream(path: str | os.PathLike[str], content: IO[bytes]) -> None:
     """Write the file whole or not at all. A pipe or device is written in place."""
     try:
+        content.seek(0)
         if _is_stream(Path(path)):
-            Path(path).write_bytes(content)
+            with Path(path).open("wb") as stream:
+                shutil.copyfileobj(content, stream)
         else:
             _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write the file: {_why(error)}", str(path)) from None
 
 
-def _replace(target: Path, content: bytes) -> None:
+def _replace(target: Path, content: IO[bytes]) -> None:
     draft = _draft_beside(target)
     try:
         with draft.open("xb") as stream:
-            stream.write(content)
+            shutil.copyfileobj(content, stream)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():

@@ -1,5 +1,6 @@
 """What every command that takes an instance does: read it, call a function, and save and print the answer."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -32,7 +33,7 @@ class Call:
         from exactshop.cli import display
         from exactshop.instances.formats.claims import Claim, read_claim
 
-        self._check_files()
+        self._check_files(arguments.get("certificate"))
         claim = Claim()
         if self.schedule_file is not None:
             claim = arguments["schedule"] = read_claim(self.schedule_file)
@@ -58,7 +59,7 @@ class Call:
             raise typer.Exit(process.INTERRUPTED)
         return answer
 
-    def _check_files(self) -> None:
+    def _check_files(self, certificate: str | None) -> None:
         from exactshop.display import pictures
         from exactshop.instances.formats import files
 
@@ -68,9 +69,11 @@ class Call:
             from exactshop.graphs.analysis import export
 
             export.format_of(self.graph)
-        for target in (self.out, self.graph, *self.pictures.values()):
-            if target is not None:
-                files.check_writable(target, spare=self.instance)
+        targets = [each for each in (self.out, self.graph, certificate, *self.pictures.values()) if each is not None]
+        for target in targets:
+            files.check_writable(target, spare=self.instance)
+            if [os.path.realpath(each) for each in targets].count(os.path.realpath(target)) > 1:
+                raise InputError("two outputs would go to this one file", target)
 
 
 def _attempt(write: Callable[[str], object], path: str | None) -> list[InputError]:

@@ -1,12 +1,12 @@
 """The commands. Each reads its flags, calls the function of its name, and hands the result to the display."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import exactshop
+from exactshop.cli import campaigns, process
 from exactshop.cli import options as flag
-from exactshop.cli import process
 from exactshop.cli.answering import Call
 
 app = typer.Typer(
@@ -36,12 +36,6 @@ def _root(
     """
 
 
-def _reading(
-    problem: str | None, objective: str | None, alpha: str | None, factories: int | None, layout: str | None
-) -> dict[str, Any]:
-    return {"problem": problem, "objective": objective, "alpha": alpha, "factories": factories, "layout": layout}
-
-
 def _add_search(name: str, summary: str) -> None:
     @app.command(name, help=summary)
     def search(
@@ -61,14 +55,17 @@ def _add_search(name: str, summary: str) -> None:
         out: flag.Out = None,
         gantt: flag.Gantt = None,
         plot: flag.History = None,
+        certificate: flag.Certificate = None,
+        certificate_size: flag.CertificateSize = 10_000_000,
+        cross_check: flag.CrossCheck = False,
         as_json: flag.Json = False,
     ) -> None:
-        flags = _reading(problem, objective, alpha, factories, layout)
+        flags = flag.reading(problem, objective, alpha, factories, layout)
         call = Call(instance, flags, time_limit, as_json, out=out, pictures={"gantt": gantt, "plot": plot})
         values = {key.strip(): value for key, _, value in (each.partition("=") for each in parameters or ())}
-        call.answer(
-            name, method=method, parameters=values, hint=hint, threads=threads, seed=seed, iterations=iterations
-        )
+        proof = {"certificate": certificate, "certificate_size": certificate_size, "cross_check": cross_check}
+        search = {"threads": threads, "seed": seed, "iterations": iterations}
+        call.answer(name, method=method, parameters=values, hint=hint, **search, **proof)
 
 
 _add_search("solve", "Find the best schedule, and prove it optimal if the time allows.")
@@ -93,20 +90,49 @@ def verify(
     iterations: flag.Iterations = None,
     out: flag.Out = None,
     gantt: flag.Gantt = None,
+    certificate: flag.Certificate = None,
+    certificate_size: flag.CertificateSize = 10_000_000,
+    cross_check: flag.CrossCheck = False,
     as_json: flag.Json = False,
 ) -> None:
     """Check your schedule, then beat it or prove it optimal.
 
     The exit status is 0 if it is optimal, 1 if it is refuted, and 3 if the time ran out first.
     """
-    flags = _reading(problem, objective, alpha, factories, layout)
+    flags = flag.reading(problem, objective, alpha, factories, layout)
     call = Call(instance, flags, time_limit, as_json, schedule, out, {"gantt": gantt})
     claim = {"sequence": sequence, "workers": workers, "place": place, "value": value}
-    result = call.answer("verify", **claim, threads=threads, seed=seed, iterations=iterations)
+    proof = {"certificate": certificate, "certificate_size": certificate_size, "cross_check": cross_check}
+    result = call.answer("verify", **claim, **proof, threads=threads, seed=seed, iterations=iterations)
     raise typer.Exit(_VERDICTS.get(result.verdict, process.REFUTED))
 
 
 _add_search("bound", "Prove the best lower bound that the time allows.")
+
+
+@app.command()
+def check(
+    instance: flag.Instance,
+    certificate: Annotated[str, typer.Argument(metavar="CERTIFICATE", help="A file that --certificate wrote.")],
+    problem: flag.Shop = None,
+    objective: flag.Objective = None,
+    alpha: flag.Alpha = None,
+    factories: flag.Factories = None,
+    layout: flag.Layout = None,
+    time_limit: flag.TimeLimit = 600,
+    as_json: flag.Json = False,
+) -> None:
+    """Replay a certificate, trusting nothing in it.
+
+    The exit status is 0 if it is valid, 1 if it is not, and 3 if the time ran out first.
+    """
+    from exactshop.checking import subject
+    from exactshop.cli import display
+
+    asked = subject(instance, certificate, flag.reading(problem, objective, alpha, factories, layout))
+    found = exactshop.check(asked, certificate, time_limit=time_limit)
+    display.show(found, as_json)
+    raise typer.Exit({True: 0, False: process.REFUTED, None: process.UNDECIDED}[found.valid])
 
 
 @app.command()
@@ -135,7 +161,7 @@ def explain(
 
     Without a schedule, it explains the best that `solve` finds within the time limit.
     """
-    flags = _reading(problem, objective, alpha, factories, layout)
+    flags = flag.reading(problem, objective, alpha, factories, layout)
     call = Call(instance, flags, time_limit, as_json, schedule, out, {"gantt": gantt}, graph, all_arcs)
     claim = {"sequence": sequence, "workers": workers, "place": place}
     call.answer("explain", **claim, threads=threads, seed=seed, iterations=iterations)
@@ -159,9 +185,12 @@ def pareto(
     """Trace the front of the makespan against a second objective."""
     from exactshop.tracing import second_objective
 
-    flags = _reading(problem, second_objective(objectives), None, factories, layout)
+    flags = flag.reading(problem, second_objective(objectives), None, factories, layout)
     call = Call(instance, flags, time_limit, as_json, out=out, pictures={"plot": plot})
     call.answer("pareto", objectives=objectives, threads=threads, seed=seed, iterations=iterations)
+
+
+app.command()(campaigns.bench)
 
 
 @app.command()
@@ -224,7 +253,9 @@ def export(
     layout: flag.Layout = None,
 ) -> None:
     """Write a paper's mixed-integer programme for another solver."""
-    exactshop.write_model(exactshop.read(instance, **_reading(problem, None, None, factories, layout)), file, method)
+    exactshop.write_model(
+        exactshop.read(instance, **flag.reading(problem, None, None, factories, layout)), file, method
+    )
 
 
 @app.command("list")

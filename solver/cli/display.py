@@ -6,14 +6,16 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactshop.answer import Answer
 from exactshop.display import rows
 from exactshop.instances.errors import InputError, printable
 from exactshop.instances.exact import spell
 from exactshop.instances.problem import Problem
-from exactshop.result import Progress
+
+if TYPE_CHECKING:
+    from exactshop.result import Progress
 
 
 @contextlib.contextmanager
@@ -29,7 +31,7 @@ def live(problem: Problem, enabled: bool) -> Iterator[Callable[[Any], None] | No
 
     figures, begun, spinner = "", time.monotonic(), Spinner("dots")
 
-    def update(progress: Progress | list[Any]) -> None:
+    def update(progress: "Progress | list[Any]") -> None:
         nonlocal figures
         if isinstance(progress, list):
             figures = rows.count(len(progress), "point")

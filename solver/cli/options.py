@@ -1,6 +1,6 @@
 """The arguments and flags that commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -78,3 +78,17 @@ Graph = Annotated[str | None, Option("--graph", metavar="FILE", help="Save the s
 AllArcs = Annotated[
     bool, Option("--all-arcs", help="In the graph, join every two operations of a machine, not only neighbours.")
 ]
+Certificate = Annotated[
+    str | None, Option("--certificate", metavar="FILE", help="Write a proof of the bound, which `check` replays.")
+]
+CertificateSize = Annotated[
+    int, Option("--certificate-size", metavar="N", help="The most numbers in the proof. Past it, it proves less.")
+]
+CrossCheck = Annotated[bool, Option("--cross-check", help="Prove the bound again with an unrelated engine.")]
+
+
+def reading(
+    problem: str | None, objective: str | None, alpha: str | None, factories: int | None, layout: str | None
+) -> dict[str, Any]:
+    """The arguments of `read`."""
+    return {"problem": problem, "objective": objective, "alpha": alpha, "factories": factories, "layout": layout}

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from exactshop.display.palette import COLOURS
 from exactshop.graphs.analysis.disjunctive import graph_of
 from exactshop.graphs.analysis.orders import orders_of
 from exactshop.graphs.analysis.paths import critical_path
@@ -9,9 +10,6 @@ from exactshop.instances.errors import printable
 from exactshop.instances.placing import settle
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
-
-COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#DDDDDD", "#AAAA00")
-"""Paul Tol's light scheme, made for black labels and to stay distinct with colour blindness. Jobs take them in turn."""
 
 
 class Bar(NamedTuple):

@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exactshop.instances.errors import InputError, choose, printable
+from exactshop.display.palette import LINES
+from exactshop.instances.errors import InputError, choose, missing_extra, printable
 from exactshop.instances.exact import spell
 from exactshop.instances.formats import files
 from exactshop.instances.problem import Problem
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str] | None
 
-_BLUE, _ORANGE = "#0072B2", "#D55E00"  # of Okabe and Ito's palette
+_BLUE, _ORANGE = LINES[:2]
 _LABEL_POINTS = 7
 
 
@@ -30,7 +31,7 @@ def check(path: File) -> None:
     if path is not None:
         choose(Path(path).suffix[1:], ("svg", "png", "pdf"), "ending of a picture file")
     if importlib.util.find_spec("matplotlib") is None:
-        raise InputError("pictures need matplotlib: run `pip install matplotlib`, or install the extra `.[plot]`")
+        raise missing_extra("pictures need matplotlib", "matplotlib", "plot")
 
 
 def _figure(path: File, width: float, height: float, problem: Problem, summary: str) -> Any:

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
 Row = tuple[str, str]
 
+_GRADES = {
+    "certified": "certified",
+    "search": "proved by our search",
+    "cp-sat": "proved by CP-SAT",
+    "scip": "proved by SCIP",
+}
+
 
 def count(number: int, thing: str, things: str | None = None) -> str:
     return f"{number} {thing if number == 1 else things or thing + 's'}"
@@ -60,6 +67,7 @@ def _finding_rows(result: "Result", value_label: str, base: int = 0) -> list[Row
         rows.append((value_label, f"{spell(result.value)} (found by {result.found_by})"))
     if result.lower_bound is not None:
         rows.append(("lower bound", f"{spell(result.lower_bound)} (proved by {result.bound_by})"))
+    rows += _assurance_rows(result)
     if known := published(problem):
         bound = "" if known.lower is None else ", optimal" if known.lower == known.upper else f", bound {known.lower}"
         rows.append(("published", f"{known.upper}{bound} ({known.source})"))
@@ -72,6 +80,22 @@ def _finding_rows(result: "Result", value_label: str, base: int = 0) -> list[Row
         counting = "" if problem.worker_names else f", from {base}"
         rows.append(("workers", f"{listed(result.workers, problem.worker_names, base)} (by machine{counting})"))
     return [*rows, *_place_rows(result, base), time_row(result.seconds, result.interrupted)]
+
+
+def _assurance_rows(result: "Result") -> list[Row]:
+    rows = [] if result.grade is None else [("grade", _GRADES[result.grade])]
+    if (written := result.certificate) is not None:
+        claim = (
+            "that there is no schedule" if written.lower_bound is None else f"the bound {spell(written.lower_bound)}"
+        )
+        rows.append(("certificate", f"{written.path} proves {claim} ({written.bytes:,} bytes)"))
+        rows += [("", written.note)] if written.note else []
+    if (second := result.cross_check) is not None:
+        undecided = f"{second.engine} did not finish in time" if second.engine else "no other engine takes this problem"
+        rows.append(
+            ("cross-check", f"confirmed by {second.engine}" if second.confirmed else f"not confirmed: {undecided}")
+        )
+    return rows
 
 
 def _place_rows(result: "Result", base: int) -> list[Row]:

@@ -10,7 +10,7 @@ from exactshop.instances.errors import printable
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 
-_COLOURS = {"optimal": "bold green", "feasible": "bold yellow", "undecided": "bold yellow"}
+_COLOURS = {"optimal": "bold green", "valid": "bold green", "feasible": "bold yellow", "undecided": "bold yellow"}
 
 
 def print_rows(console: Console, rows: list[Row]) -> None:

@@ -1,12 +1,12 @@
 """Lines with inserted workers: one run for each place where they could go."""
 
-import dataclasses
 from collections.abc import Callable
 
 from exactshop.bounds.formulas.doubled import doubled_bound
 from exactshop.engines import quick
 from exactshop.instances import plan
 from exactshop.registry import core
+from exactshop.result import grade_of
 from exactshop.running.run import Run, Steps, Task
 from exactshop.running.turns import perform
 
@@ -28,7 +28,7 @@ def _open_places(run: Run, name: str | None = None) -> dict[int | None, Run]:
             whole = plan.from_placement(data, found.plan.sequences[0], stage, found.plan.lanes)
             record.offer(whole, name or found.found_by or "")
         if weakest.bound is not None:
-            by_cp = any(each.bound_by == core.CP.name for each in places)
+            by_cp = any(grade_of(each.bound_by) == "cp-sat" for each in places)
             record.prove(weakest.bound, core.CP.name if by_cp else weakest.bound_by or "")
 
     for stage, part in parts.items():
@@ -65,7 +65,7 @@ def survey(run: Run, solve: Callable[[Run], None]) -> None:
 
     if run.lingers and not run.counted:  # so that each place has a fair figure, however the rest goes
         for part in parts.values():
-            part.deadline = min(run.deadline, run.clock.elapsed + min(_FIRST_TURN, run.left / 100))
+            part.deadline = min(run.deadline, run.clock.elapsed + min(3 * _FIRST_TURN, run.left / (5 * len(parts))))
             if not part.over:
                 solve(part)
     take_turns([part for stage, part in parts.items() if stage is not None], lambda: run.record.upper)
@@ -75,11 +75,7 @@ def survey(run: Run, solve: Callable[[Run], None]) -> None:
 
 
 def _bound_without_stage(run: Run) -> None:
-    """The other stages keep one job order, so the line whose doubled stage takes no time is a relaxation."""
-    assert run.data.insertion is not None
-    time = run.data.time.copy()
-    time[run.data.grid[:, run.data.insertion.places[0]]] = 0
-    part = run.part(dataclasses.replace(run.data, shop="permutation", time=time, insertion=None))
+    part = run.part(run.data.without_doubled_stage())
     part.record.cutoff, part.deadline = (
         run.record.upper,
         run.deadline if run.counted else run.clock.elapsed + min(run.left, 60) / 5,

@@ -1,5 +1,6 @@
 """What each engine supports. Skipped machines and release dates void most structure, so each is ruled out by name."""
 
+from exactshop.bounds.disjunctive.shop import fits
 from exactshop.cp_models import sizing
 from exactshop.graphs.delays import MOST_JOBS
 from exactshop.instances.scaled import COMPLETION, PEAK, Scaled
@@ -99,9 +100,7 @@ MACHINE_ENDS = Scope(
 
 
 def _pairs_fit(data: Scaled) -> bool:
-    pairs = sum(len(operations) ** 2 for operations in data.on_machine)
-    workers = 0 if data.allowed is None else data.allowed.shape[1]
-    return data.is_path and data.makespan_cap is None and pairs <= 10**6 and data.operations <= 4000 and workers <= 100
+    return data.is_path and data.makespan_cap is None and fits(data)
 
 
 _PAIRS = "up to 4,000 operations, whose numbers on each machine have squares that add up to at most a million"

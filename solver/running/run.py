@@ -1,13 +1,11 @@
 """What an engine is given, and what it gives back."""
 
-import math
-import numbers
 import os
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from exactshop.instances.errors import InputError, quote
-from exactshop.instances.exact import whole
+from exactshop.instances.exact import seconds_of, whole
 from exactshop.instances.scaled import Integers, Scaled
 from exactshop.running.clock import Clock
 from exactshop.running.record import Record
@@ -27,19 +25,22 @@ class Limits:
 
     @classmethod
     def checked(cls, time_limit: object, threads: object, seed: object, iterations: object) -> "Limits":
-        seconds = math.inf if time_limit is None else time_limit
-        if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not float(seconds) >= 0:
-            raise InputError(f"the time limit must be a number of seconds from 0 up, not {quote(time_limit)}")
         return cls(
-            float(seconds),
-            _cores() if threads is None else whole(threads, "threads", 1, MOST_THREADS),
+            seconds_of(time_limit),
+            cores() if threads is None else whole(threads, "threads", 1, MOST_THREADS),
             whole(seed, "the seed", 0, 2**64 - 1),
             None if iterations is None else whole(iterations, "iterations"),
         )
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def cores() -> int:
+    """Those that this process may use, within a container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(min(count, int(quota) // int(period)), 1)
+    except (OSError, ValueError):
+        return count
 
 
 class Abandoned(Exception):

@@ -17,7 +17,7 @@ from exactshop.instances.problem import Problem, label
 from exactshop.instances.scaled import Scaled, scale
 from exactshop.instances.schedule import Schedule
 from exactshop.instances.variants import SHOPS
-from exactshop.result import Bound, Place, Progress, Result
+from exactshop.result import Bound, Place, Progress, Result, grade_of
 from exactshop.running.clock import Clock, log
 from exactshop.running.record import Entry, Record
 from exactshop.running.run import Limits, Run
@@ -195,6 +195,7 @@ class Session:
             "lower_bound": self._plain(record.bound),
             "found_by": record.found_by,
             "bound_by": record.bound_by,
+            "grade": grade_of(record.bound_by) if record.bound_by or self.shortage else None,
             "reason": self.shortage,
             "history": tuple(map(self._progress, record.history)),
             "bounds": tuple(

@@ -1,0 +1,60 @@
+"""Finds the witnesses of the quick bounds. The checker's own formulas say what each is worth."""
+
+from collections.abc import Iterator
+from itertools import combinations, islice, pairwise
+
+import numpy as np
+
+from exactshop.bounds.checking import formulas, replay, sums
+from exactshop.bounds.checking.shop import Shop
+from exactshop.graphs.delays import MOST_JOBS
+
+Witness = tuple[int, list[int]]
+"""A bound and its numbers."""
+
+_WORK = 2_000_000
+_LEVELS = 12
+
+
+def best_witness(shop: Shop) -> Witness:
+    return max(_witnesses(shop))
+
+
+def _witnesses(shop: Shop) -> Iterator[Witness]:
+    yield max((formulas.by_job(shop, job), [replay.JOB, job]) for job in range(len(shop.routes)))
+    for machine, operations in enumerate(shop.on_machine):
+        for head, tail in [(0, 0), _densest(shop, operations)] if operations else []:
+            yield formulas.by_machine(shop, machine, head, tail), [replay.MACHINE, machine, head, tail]
+    if shop.matrix and shop.factories == 1:
+        stages = range(len(shop.matrix[0]))
+        pairs = pairwise(stages) if shop.kind == "flow" else combinations(stages, 2)
+        for one, other in islice(pairs, 1 + _WORK // (len(shop.routes) + len(stages))):
+            yield formulas.by_two_stages(shop, one, other), [replay.TWO_STAGES, one, other]
+
+
+def _densest(shop: Shop, operations: list[int]) -> tuple[int, int]:
+    """The least head and tail of the set for which those and its share of work add up to most."""
+    operations = sorted(operations, key=lambda each: -shop.heads[each])
+    heads, times, tails = (np.array([row[each] for each in operations]) for row in (shop.heads, shop.time, shop.tails))
+    best, thresholds = (-1, 0, 0), np.unique(tails)
+    for tail in thresholds[:: 1 + len(thresholds) * len(tails) // (50 * _WORK)].tolist():
+        inside = tails >= tail
+        spans = np.where(inside, heads - (-np.cumsum(times * inside) // shop.factories), -1)
+        best = max(best, (int(spans.max()) + tail, int(heads[spans.argmax()]), tail))
+    return best[1:]
+
+
+def sum_witness(shop: Shop, goal: sums.Goal, objective: str) -> list[int]:
+    whole_line = shop.kind == "no-wait" and bool(shop.matrix) and 1 < len(shop.routes) <= MOST_JOBS // 4
+    machines = [sums.entries(shop, goal, machine) for machine in range(shop.machines + whole_line)]
+    method, formula = (replay.MOORE, sums.by_moore) if objective == "tardy-jobs" else (replay.SMITH, sums.by_smith)
+    best = max((formula(jobs, shop.factories), [method, machine]) for machine, jobs in enumerate(machines))
+    if objective == "total-tardiness":
+        weights = np.sort(goal.weight)[np.linspace(0, len(goal.weight) - 1, _LEVELS).astype(np.int64)]
+        levels = np.unique(weights[weights > 0]).tolist()
+        total, numbers = 0, [replay.LAYERS, len(levels)]
+        for below, level in zip([0, *levels], levels, strict=False):
+            more, machine = max((sums.by_layer(jobs, shop.factories, level), k) for k, jobs in enumerate(machines))
+            total, numbers = total + (level - below) * more, [*numbers, level, machine]
+        best = max(best, (total, numbers))
+    return best[1]

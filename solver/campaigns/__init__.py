@@ -1,0 +1,1 @@
+"""`bench`: many runs, saved as they finish. Begin with `bench.py`."""

@@ -1,0 +1,190 @@
+"""`bench`."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from exactshop import registry
+from exactshop.answer import Interrupted
+from exactshop.bounds.checking.shop import fingerprint
+from exactshop.campaigns import reports, sets
+from exactshop.campaigns.audit import Audit
+from exactshop.campaigns.campaign import Campaign
+from exactshop.campaigns.conducting import Conductor, OnProgress
+from exactshop.campaigns.folder import Folder, key_of
+from exactshop.campaigns.jobs import Executor, Job
+from exactshop.campaigns.reference import Reference
+from exactshop.campaigns.rows import Row, compared
+from exactshop.instances.errors import InputError, choose, quote, suggest
+from exactshop.instances.exact import exact, whole
+from exactshop.instances.problem import Problem
+from exactshop.instances.variants import OBJECTIVES, SHOPS
+from exactshop.running.clock import log
+from exactshop.running.run import Limits, cores
+
+File = str | os.PathLike[str]
+
+
+def bench(
+    instances: File | Problem | Iterable[File | Problem],
+    out: File,
+    *,
+    methods: str | Iterable[str] = "solve",
+    seeds: int = 1,
+    seed: int = 0,
+    time_limit: float | None = 60,
+    time_factor: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    processes: int | None = None,
+    scheduler: str | None = None,
+    split: bool = False,
+    reference: File | None = None,
+    audit: File | None = None,
+    progress: OnProgress | None = None,
+    problem: str | None = None,
+    objective: str | None = None,
+    alpha: Any = None,
+    factories: int | None = None,
+    layout: str | None = None,
+) -> Campaign:
+    """Run methods on sets of instances, and keep the results in a folder. The same call resumes.
+
+    Args:
+        instances: Problems, files, folders, patterns, built-in names and ranges of them, or `taillard`, `taillard-job`
+            and `distributed`.
+        methods: `solve`, `bound` or names from `list_methods`, as a list or with commas.
+        seeds: how many, from `seed` on.
+        time_limit: seconds for each run.
+        time_factor: the k of a limit of n·m·k milliseconds, which takes the place of `time_limit`.
+        threads: for each run. By default 1, or more if there are fewer runs than cores.
+        processes: the most runs at a time on this machine. By default, as many as the cores allow.
+        scheduler: the address of a Dask scheduler, to run there instead.
+        split: search each hard permutation proof with all the workers at once.
+        reference: a table of published values to compare with, in place of the built-in one.
+        audit: a table of claimed values or sequences to judge.
+        progress: called often with the runs done, all runs, and the seconds left or None.
+
+    The other arguments are those of `read` and `solve`.
+
+    Raises:
+        Interrupted: on Ctrl-C, once all that was found is saved.
+    """
+    names, limits = _methods(methods), Limits.checked(time_limit, threads, seed, iterations)
+    seeds, factor = (
+        whole(seeds, "seeds", 1, 10**5),
+        None if time_factor is None else exact(time_factor, "the time factor"),
+    )
+    if factor is not None and factor <= 0:
+        raise InputError(f"the time factor must be above 0, not {quote(time_factor)}")
+    for given, known, what in (
+        (problem, SHOPS, "problem"),
+        (objective, OBJECTIVES, "objective"),
+        (layout, ("jobs", "machines"), "layout"),
+    ):
+        if given is not None:
+            choose(given, known, what)
+    flags = {"problem": problem, "objective": objective, "alpha": alpha, "factories": factories, "layout": layout}
+    table = None if reference is None else Reference(os.fspath(reference))
+    members = sets.members(
+        [instances] if isinstance(instances, str | os.PathLike | Problem) else instances, flags, Path(out)
+    )
+    claims = None if audit is None else Audit(os.fspath(audit), members)
+    members = [member for member in members if claims is None or claims.concerns(member)]
+
+    jobs, unread = dict[str, Job](), list[Row]()
+    for member in members:
+        if isinstance(member.problem, InputError):
+            unread.append(
+                Row(member.name, "error", method=",".join(names), reason=str(member.problem), source=member.source)
+            )
+            continue
+        sha256, hint = fingerprint(member.problem), claims and claims.hint(member)
+        seconds = (
+            limits.seconds if factor is None else float(member.problem.jobs * member.problem.machines * factor / 1000)
+        )
+        for method in names:
+            for own in range(limits.seed, limits.seed + seeds):
+                key, each = key_of(member.name, sha256, method, own), replace(limits, seconds=seconds, seed=own)
+                jobs[key] = Job(
+                    key, *member[:2], sha256, member.problem, method, each, hint=hint if method == "solve" else None
+                )
+
+    with Folder(Path(out)).opened() as folder:
+
+        def rows(everything: bool) -> list[Row]:
+            found = _rows(folder, jobs, conductor.failures, everything) + unread
+            return compared(found if table is None else [table.applied(row) for row in found])
+
+        conductor = Conductor(folder, list(jobs.values()), progress, lambda: reports.write_results(folder, rows(True)))
+        interrupted = False
+        try:
+            if conductor.open:
+                executor, share = _executor(len(conductor.open), threads, processes, scheduler, split)
+                conductor.open = {
+                    key: replace(job, limits=replace(job.limits, threads=share)) for key, job in conductor.open.items()
+                }
+                with contextlib.closing(executor):
+                    conductor.run(executor, split)
+        except KeyboardInterrupt:
+            interrupted = True
+        own_rows = rows(everything=False)
+        verdicts = tuple(claims.verdicts(own_rows)) if claims else ()
+        campaign = Campaign(folder=str(out), rows=tuple(own_rows), audit=verdicts, interrupted=interrupted)
+        reports.write_all(folder, rows(everything=True), verdicts)
+    if interrupted:
+        raise Interrupted(campaign)
+    return campaign
+
+
+def _methods(given: str | Iterable[str]) -> list[str]:
+    words = [
+        word.strip().lower() for each in ([given] if isinstance(given, str) else given) for word in str(each).split(",")
+    ]
+    known = ["solve", "bound", *registry.ENGINES]
+    for word in words or [""]:
+        if word not in known and word != "auto":
+            raise InputError(
+                f"unknown method {quote(word)}{suggest(word, known)}; give solve, bound or one of `exactshop list`"
+            )
+    return list(dict.fromkeys("solve" if word == "auto" else word for word in words))
+
+
+def _executor(
+    runs: int, threads: int | None, processes: int | None, scheduler: str | None, split: bool
+) -> tuple[Executor, int]:
+    """And the threads of each run. On this machine, all of them together never pass the cores."""
+    threads = None if threads is None else whole(threads, "threads", 1)
+    if scheduler is not None:
+        from exactshop.campaigns.cluster import Cluster
+
+        if processes is not None:
+            raise InputError("--processes is for this machine, and does not go with --scheduler")
+        return Cluster(scheduler), threads or 1
+    from exactshop.campaigns.local import LocalPool
+
+    most = cores() if processes is None else whole(processes, "processes", 1)
+    share = min(threads or max(cores() // (most if split else min(most, runs)), 1), cores())
+    slots = min(most, cores() // share)
+    if (threads or 0) > share or (processes or 0) > slots:
+        log.warning("There are %d cores, so %d runs go at a time, with %d threads each.", cores(), slots, share)
+    return LocalPool(slots), share
+
+
+def _rows(folder: Folder, jobs: dict[str, Job], failures: dict[str, str], everything: bool) -> list[Row]:
+    """This call's runs in order. With `everything` the folder's others follow, less those of files since changed."""
+    rows = []
+    for key, job in jobs.items():
+        failed = Row(job.name, "error", method=job.method, seed=job.limits.seed)
+        if key in folder.rows or key in failures:
+            row = folder.rows.get(key, failed)
+            rows.append(replace(row, reason=failures.get(key, row.reason), source=job.source))
+    if not everything:
+        return rows
+    latest = {}
+    for key, row in sorted(folder.rows.items(), key=lambda item: (item[0] in jobs, item[1]._finished)):
+        latest[row.instance, row.source, row.notation, row.factories, row.method, row.seed] = key
+    return rows + [folder.rows[key] for key in sorted(latest.values()) if key not in jobs]

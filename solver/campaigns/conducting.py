@@ -1,0 +1,108 @@
+"""Hands out the runs that are open, and saves each as it ends."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from exactshop.campaigns.folder import Folder
+from exactshop.campaigns.jobs import Document, Executor, Failure, Job
+from exactshop.campaigns.rows import Row
+from exactshop.campaigns.subtrees import SplitProof
+from exactshop.instances.scaled import scale
+from exactshop.registry import scopes
+
+OnProgress = Callable[[int, int, float | None], object]
+
+_BEFORE_SPLIT = 10
+"""The most seconds that `solve` has before a proof is split."""
+
+
+def is_settled(row: Row | None, job: Job) -> bool:
+    """Whether a stored run is proved, or has had all that the job would give it."""
+    if row is None or row.status in ("optimal", "infeasible"):
+        return row is not None
+    stored = (math.inf if each is None else each for each in (row.time_limit, row.iterations))
+    asked = job.limits.seconds, math.inf if job.limits.iterations is None else job.limits.iterations
+    return not row._interrupted and all(old >= new for old, new in zip(stored, asked, strict=True))
+
+
+class Conductor:
+    def __init__(
+        self, folder: Folder, jobs: list[Job], progress: OnProgress | None, refresh: Callable[[], None]
+    ) -> None:
+        self.failures: dict[str, str] = {}
+        self.open = {job.key: job for job in jobs if not is_settled(folder.rows.get(job.key), job)}
+        self._folder, self._total, self._progress, self._refresh = folder, len(jobs), progress, refresh
+        self._begun = self._refreshed = time.monotonic()
+        self._allowed = self._first_allowed = sum(min(job.limits.seconds, 1e6) for job in self.open.values())
+        self._stale = False
+
+    def run(self, executor: Executor, split: bool) -> None:
+        hard = {key: job for key, job in self.open.items() if split and _can_split(job)}
+        queue = deque(job for key, job in self.open.items() if key not in hard)
+        for job in hard.values():
+            if job.key not in self._folder.rows:
+                queue.append(
+                    replace(job, limits=replace(job.limits, seconds=min(job.limits.seconds / 10, _BEFORE_SPLIT)))
+                )
+        try:
+            self._run_all(executor, queue, hard)
+        except KeyboardInterrupt:
+            for job, outcome in executor.interrupt():
+                if not isinstance(outcome, Failure):
+                    self._save(job.key, outcome)
+            raise
+        for key, job in hard.items():
+            if key in self._folder.rows and not is_settled(self._folder.rows[key], job):
+                proof = SplitProof(replace(job, earlier=self._folder.document(key)), partial(self._save, key))
+                if failure := proof.run(executor, self._tick):
+                    self.failures[key] = failure.reason
+                    executor.interrupt()
+            self._finish(key)
+
+    def _run_all(self, executor: Executor, queue: deque[Job], hard: dict[str, Job]) -> None:
+        running = 0
+        while queue or running:
+            while queue and running < executor.slots:
+                job, running = queue.popleft(), running + 1
+                executor.submit(
+                    replace(job, earlier=self._folder.document(job.key) if job.key in self._folder.rows else None)
+                )
+            for job, outcome in executor.collect(0.1):
+                running -= 1
+                if isinstance(outcome, Failure):
+                    self.failures[job.key] = outcome.reason
+                else:
+                    self._save(job.key, outcome)
+                if job.key not in hard:
+                    self._finish(job.key)
+            self._tick()
+
+    def _save(self, key: str, document: Document) -> None:
+        self._folder.save(key, document)
+        self._stale = True
+
+    def _finish(self, key: str) -> None:
+        self._allowed -= min(self.open.pop(key).limits.seconds, 1e6)
+        self._tick()
+
+    def _tick(self) -> None:
+        """The time left supposes that the open runs use as much of their limits as the others did."""
+        now, used = time.monotonic(), self._first_allowed - self._allowed
+        if self._stale and now > self._refreshed + 0.5 + len(self._folder.rows) / 2000:
+            self._refresh()
+            self._stale, self._refreshed = False, time.monotonic()
+        if self._progress is not None:
+            left = (now - self._begun) * max(self._allowed, 0) / used if used > 0 else None
+            self._progress(self._total - len(self.open), self._total, left)
+
+
+def _can_split(job: Job) -> bool:
+    return (
+        job.method in ("solve", "bound")
+        and scopes.PERMUTATION_MAKESPAN.holds(data := scale(job.problem))
+        and data.one_order
+    )

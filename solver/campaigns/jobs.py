@@ -1,0 +1,131 @@
+"""One run of a campaign, as it travels to a worker and back. It carries its instance, so no file system is shared."""
+
+import functools
+import os
+import platform
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import exactshop
+from exactshop.instances.errors import InputError, InternalError
+from exactshop.instances.formats.claims import claim_from
+from exactshop.instances.problem import Problem
+from exactshop.running.run import Limits, cores
+
+Document = dict[str, Any]
+"""A result's JSON object, with the key `campaign` added."""
+
+
+class Failure(NamedTuple):
+    reason: str
+
+
+class Work(Protocol):
+    def perform(self) -> Any: ...
+
+
+class Executor(Protocol):
+    """Performs work elsewhere, and survives the loss of a worker."""
+
+    @property
+    def slots(self) -> int:
+        """How many pieces of work it can do at once."""
+
+    def submit(self, work: Work) -> None: ...
+
+    def collect(self, seconds: float) -> list[tuple[Any, Any]]:
+        """Wait this long at most for some work to end. Each comes with its outcome, which may be a Failure."""
+
+    def interrupt(self) -> list[tuple[Any, Any]]:
+        """End all work, and return what it has found so far."""
+
+    def close(self) -> None: ...
+
+
+def attempt(work: Work) -> Any:
+    try:
+        return work.perform()
+    except InputError as error:
+        return Failure(str(error))
+    except InternalError as error:
+        return Failure(f"internal error: {error}")
+    except Exception as error:
+        return Failure(f"the run failed: {error!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    key: str
+    name: str
+    source: str
+    sha256: str
+    problem: Problem
+    method: str
+    """`solve`, `bound` or a method's name."""
+    limits: Limits
+    earlier: Document | None = None
+    hint: Any = None
+
+    def perform(self) -> Document:
+        """It starts from the earlier run's schedule and bound, so neither can get worse."""
+        from exactshop.running.assurance import Assurance
+        from exactshop.solving import search
+
+        earlier, method = self.earlier or {}, "auto" if self.method in ("solve", "bound") else self.method
+        hints = [(claim_from(earlier), earlier["found_by"])] if earlier.get("schedule") else []
+        hints += [] if self.hint is None else [(self.hint, "hint")]
+        known = earlier and (earlier["campaign"]["bound_units"], earlier["bound_by"])
+        result, units = search(
+            self.problem,
+            method,
+            None,
+            hints,
+            self.limits,
+            Assurance(None, 0, False),
+            None,
+            self.method == "bound",
+            known or None,
+        )
+        return self.document(result, units, self.limits.seconds)
+
+    def document(self, result: exactshop.Result, bound_units: int | None, limit: float) -> Document:
+        found, before = result.to_dict(), self.earlier or {"seconds": 0}
+        own = {
+            "source": self.source,
+            "sha256": self.sha256,
+            "method": self.method,
+            "seed": self.limits.seed,
+            "time_limit": None if limit == float("inf") else limit,
+            "iterations": self.limits.iterations,
+            "threads": self.limits.threads,
+            "bound_units": bound_units,
+            "workers": self.problem.workers,
+            "names": {kind: getattr(self.problem, f"{kind}_names") for kind in ("job", "machine", "worker")},
+            "finished": datetime.now(UTC).isoformat(),
+            **_surroundings(),
+        }
+        return found | {
+            "instance": self.name,
+            "seconds": round(found["seconds"] + before["seconds"], 4),
+            "campaign": own,
+        }
+
+
+@functools.cache
+def _surroundings() -> dict[str, Any]:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text(errors="replace").splitlines() if info.exists() else []
+    processor = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())
+    libraries = {name: version(name) for name in ("ortools", "numba", "numpy")}
+    return {
+        "versions": {"exactshop": exactshop.__version__, "python": platform.python_version(), **libraries},
+        "hardware": {
+            "processor": processor,
+            "cores": cores(),
+            "all_cores": os.cpu_count(),
+            "system": platform.system(),
+        },
+    }

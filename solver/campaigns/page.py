@@ -1,0 +1,143 @@
+"""A campaign as one HTML page, with no script and nothing to fetch."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from exactshop.campaigns.folder import Folder
+from exactshop.campaigns.rows import Row
+from exactshop.display import tabular
+from exactshop.display.palette import COLOURS, LINES
+from exactshop.display.tabular import escaped
+from exactshop.instances.exact import spell
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 66rem; margin: 2rem auto;
+       padding: 0 1rem }
+h1 { font-size: 1.5rem } h2 { font-size: 1.15rem; margin-top: 2rem }
+div.table { overflow: auto; max-height: 80vh }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .6rem; border-bottom: 1px solid #e3e3e3 }
+th { position: sticky; top: 0; background: #f4f4f4 }
+svg { width: 100%; height: auto; font-size: 11px } svg.curve { max-width: 46rem }
+summary { cursor: pointer; padding: .1rem 0; overflow-wrap: anywhere } p.note { color: #555 }
+p.alarm { color: #a00; font-weight: bold }
+"""
+_LABELLED = 600
+"""Operations up to which bars carry their job's name."""
+
+
+def render(folder: Folder, rows: list[Row], shown: list[tabular.Table]) -> str:
+    best: dict[tuple[str, str], Row] = {}
+    for row in rows:
+        key = row.instance, row._sha256
+        if row.value is not None and row.value < (best[key].value or 0 if key in best else math.inf):
+            best[key] = row
+    charts, setups = [], set()
+    for row in best.values():
+        document = folder.document(Path(row.file or "").stem)
+        hardware, versions = document["campaign"]["hardware"], document["campaign"]["versions"]
+        setups.add(f"{hardware['processor']}, {hardware['cores']} cores; " + ", ".join(map(" ".join, versions.items())))
+        title = f"{row.instance}: {row.notation}, {spell(row.value or 0)}, {row.status}"
+        charts.append(f"<details><summary>{escaped(title)}</summary>{_gantt(document)}</details>")
+    title = escaped(f"exactshop campaign: {folder.path.resolve().name}")
+    against = sum(row.contradicts for row in rows)
+    sections = [f"<h2>{escaped(table.title)}</h2><div class=table>{tabular.as_html(table)}</div>" for table in shown]
+    return "\n".join(
+        [
+            '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">',
+            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">",
+            f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
+            f"<p>{sum(row.status == 'optimal' for row in rows)} of {len(rows)} runs ended with a proved optimum.</p>",
+            f"<p class=alarm>Runs that contradict the reference: {against}.</p>" * bool(against),
+            "<p class=note>The gap is between a run's value and its bound. The RPD is from the reference's value, or "
+            "without one from the campaign's best.</p>",
+            *(f"<p class=note>{escaped(setup)}</p>" for setup in sorted(setups)),
+            *sections[:1],
+            f"<h2>Proofs against time</h2>{_proofs(rows)}",
+            *sections[1:],
+            "<h2>The best schedule of each instance</h2>",
+            *charts,
+            "</html>\n",
+        ]
+    )
+
+
+def _text(x: float, y: float, words: str, anchor: str = "middle", more: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"{more}>{escaped(words)}</text>'
+
+
+def _proofs(rows: list[Row]) -> str:
+    """For each problem and method, the runs that were proved within each time."""
+    series: dict[str, list[float]] = {}
+    for row in rows:
+        if row.status == "optimal":
+            series.setdefault(f"{row.method}, {row.notation}", []).append(math.log10(max(row.seconds or 0, 0.001)))
+    if not series:
+        return "<p class=note>No run was proved.</p>"
+    low, most = math.floor(min(map(min, series.values()))), max(map(len, series.values()))
+    high = max(math.ceil(max(math.log10(max(row.seconds or 0, 0.001)) for row in rows)), low + 1)
+
+    def at(power: float, count: float) -> tuple[float, float]:
+        return 50 + 460 * (power - low) / (high - low), 230 - 215 * count / most
+
+    parts = [_text(280, 266, "seconds"), _text(-122, 12, "runs proved", more=' transform="rotate(-90)"')]
+    for power in range(low, high + 1):
+        parts += [
+            f'<path d="M{at(power, 0)[0]:.1f} 15V230" stroke="#e3e3e3"/>',
+            _text(at(power, 0)[0], 246, f"{10.0**power:g}"),
+        ]
+    for count in sorted({0, most // 2, most}):
+        parts += [
+            f'<path d="M50 {at(low, count)[1]:.1f}H510" stroke="#e3e3e3"/>',
+            _text(44, at(low, count)[1] + 4, str(count), "end"),
+        ]
+    for index, (name, powers) in enumerate(series.items()):
+        steps = "".join("H{:.1f}V{:.1f}".format(*at(power, count)) for count, power in enumerate(sorted(powers), 1))
+        line = f'fill="none" stroke-width="2" stroke="{LINES[index % len(LINES)]}"' + ' stroke-dasharray="5 3"' * (
+            index >= len(LINES)
+        )
+        parts += [
+            f'<path d="M50 230{steps}H510M520 {20 + 16 * index}h18" {line}/>',
+            _text(544, 24 + 16 * index, name, "start"),
+        ]
+    size = f"0 0 740 {max(275, 30 + 16 * len(series))}"
+    return (
+        f'<svg class="curve" viewBox="{size}" role="img" aria-label="Runs proved against time">{"".join(parts)}</svg>'
+    )
+
+
+def _gantt(document: dict[str, Any]) -> str:
+    """One path for each colour, so that a page of hundreds stays small."""
+    operations, names = document["schedule"]["operations"], document["campaign"]["names"]
+
+    def name(kind: str, index: int) -> str:
+        return str(names[kind][index][:24] if names[kind] else index if kind == "job" else f"{kind} {index}")
+
+    def station(each: dict[str, Any]) -> tuple[int, int, int]:
+        return each.get("factory", -1), each["machine"], each.get("worker", -1)
+
+    lines = {key: 10 + 18 * index for index, key in enumerate(sorted(set(map(station, operations))))}
+    end, turns = max(each["end"] for each in operations), dict[int, int]()
+    titles = [
+        f"factory {factory}, " * (factory >= 0)
+        + name("machine", machine)
+        + (f" ({name('worker', worker)})" if worker >= 0 else "")
+        for factory, machine, worker in lines
+    ]
+    margin, bottom = 10 + 6 * max(map(len, titles)), 18 * len(lines) + 16
+    parts = [_text(margin - 6, y + 4, title, "end") for title, y in zip(titles, lines.values(), strict=True)]
+    paths, labels, small = [list[str]() for _ in COLOURS], [], len(operations) <= _LABELLED
+    for each in sorted(operations, key=lambda each: (each.get("factory", 0), each["start"])):
+        left, right = (margin + (990 - margin) * each[key] / (end or 1) for key in ("start", "end"))
+        y, label = lines[station(each)], name("job", each["job"])
+        paths[turns.setdefault(each["job"], len(turns)) % len(COLOURS)].append(
+            f"M{left:.1f} {y}h{max(right - left - 0.6 * small, 0.1):.1f}"
+        )
+        labels += [_text((left + right) / 2, y + 4, label)] if small and right - left > 6.5 * len(label) else []
+    parts += [
+        f'<path d="{"".join(path)}" stroke="{colour}" stroke-width="15"/>'
+        for colour, path in zip(COLOURS, paths, strict=True)
+    ]
+    parts += [*labels, _text(margin, bottom, "0", "start"), _text(990, bottom, spell(end), "end")]
+    return f'<svg viewBox="0 0 1000 {bottom + 6}" role="img" aria-label="Gantt chart">{"".join(parts)}</svg>'

@@ -1,0 +1,177 @@
+"""A run as one row of a table, and the summary of many."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import mean, median
+from typing import Any, NamedTuple
+
+Value = int | float | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """One run of a campaign. Its public fields are the columns of results.csv. `status` may also be `error`."""
+
+    instance: str
+    status: str
+    value: Value = None
+    lower_bound: Value = None
+    gap: float | None = None
+    seconds: float | None = None
+    method: str = ""
+    seed: int = 0
+    problem: str | None = None
+    objective: str | None = None
+    notation: str | None = None
+    jobs: int | None = None
+    machines: int | None = None
+    factories: int | None = None
+    workers: int | None = None
+    found_by: str | None = None
+    bound_by: str | None = None
+    grade: str | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    threads: int | None = None
+    reference_value: Value = None
+    reference_bound: Value = None
+    rpd: float | None = None
+    mark: str | None = None
+    reason: str | None = None
+    source: str = ""
+    file: str | None = None
+    _sha256: str = ""
+    _finished: str = ""
+    _interrupted: bool = False
+
+    @property
+    def size(self) -> str:
+        return f"{self.jobs}×{self.machines}"
+
+    @property
+    def contradicts(self) -> bool:
+        return (self.mark or "").startswith("contradicts")
+
+
+COLUMNS = tuple(name for name in Row.__dataclass_fields__ if not name.startswith("_"))
+_NUMBERS = ("value", "lower_bound", "gap", "seconds", "jobs", "machines")
+
+
+def row_of(key: str, document: dict[str, Any]) -> Row:
+    """Raises ValueError, LookupError or TypeError if the document is damaged."""
+    own, known = document["campaign"], document["published"] or {"value": None, "lower_bound": None}
+    if not all(isinstance(document[name], int | float | None) for name in _NUMBERS) or "schedule" not in document:
+        raise TypeError
+    shared = (
+        *_NUMBERS,
+        "instance",
+        "status",
+        "problem",
+        "objective",
+        "notation",
+        "found_by",
+        "bound_by",
+        "grade",
+        "reason",
+    )
+    return Row(
+        **{name: document[name] for name in shared},
+        **{name: own[name] for name in ("method", "seed", "time_limit", "iterations", "threads", "source")},
+        factories=document.get("factories"),
+        workers=own["workers"] or None,
+        reference_value=known["value"],
+        reference_bound=known["lower_bound"],
+        file=f"runs/{key}.json",
+        _sha256=own["sha256"],
+        _finished=own["finished"],
+        _interrupted=document["interrupted"],
+    )
+
+
+def deviation(value: Value, best: Value) -> float | None:
+    """The relative percentage deviation, where there is one."""
+    if value is None or best is None:
+        return None
+    return 0.0 if value == best else 100 * (value - best) / abs(best) if best else None
+
+
+def compared(rows: list[Row]) -> list[Row]:
+    """With the RPD, from the reference or else the campaign's best, and a mark where we differ from the reference."""
+    best: dict[str, float] = {}
+    for row in rows:
+        if row.value is not None:
+            best[row._sha256] = min(row.value, best.get(row._sha256, math.inf))
+    return [
+        replace(
+            row,
+            rpd=deviation(row.value, best.get(row._sha256) if row.reference_value is None else row.reference_value),
+            mark=_mark(row),
+        )
+        for row in rows
+    ]
+
+
+def _mark(row: Row) -> str | None:
+    upper, lower = row.reference_value, row.reference_bound
+    if row.status == "infeasible" and upper is not None:
+        return "contradicts: there is no schedule"
+    if row.value is None or row.lower_bound is None or (upper is None and lower is None):
+        return None
+    if upper is not None and row.lower_bound > upper:
+        return "contradicts: our bound is above its schedule"
+    if lower is not None and row.value < lower:
+        return "contradicts: our schedule is below its bound"
+    marks = ["better schedule"] * (upper is not None and row.value < upper)
+    marks += ["tighter bound"] * (lower is not None and row.lower_bound > lower)
+    marks += ["closed"] * (row.status == "optimal" and lower != upper and not (lower == row.value and upper is None))
+    return ", ".join(marks) or None
+
+
+class Group(NamedTuple):
+    """The runs of one method on one size. The gap and the RPD are means in per cent, and the seconds a median."""
+
+    problem: str
+    size: str
+    method: str
+    runs: int
+    proved: int
+    gap: float | None
+    rpd: float | None
+    seconds: float
+    tighter: int
+    contradicting: int
+
+
+def summary(rows: list[Row]) -> list[Group]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        if row.status != "error":
+            groups.setdefault((row.notation, row.jobs, row.machines, row.method), []).append(row)
+            groups.setdefault((row.notation, math.inf, 0, row.method), []).append(row)
+    return [
+        _group(runs, "all" if key[1] == math.inf else runs[0].size)
+        for key, runs in sorted(groups.items())
+        if key[1] < math.inf or len({row.size for row in runs}) > 1
+    ]
+
+
+def _group(rows: list[Row], size: str) -> Group:
+    marks = [row.contradicts for row in rows if row.mark]
+    return Group(
+        problem=rows[0].notation or "",
+        size=size,
+        method=rows[0].method,
+        runs=len(rows),
+        proved=sum(row.status in ("optimal", "infeasible") for row in rows),
+        gap=_mean(row.gap and 100 * row.gap for row in rows),
+        rpd=_mean(row.rpd for row in rows),
+        seconds=median(row.seconds or 0 for row in rows),
+        tighter=marks.count(False),
+        contradicting=marks.count(True),
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    present = [value for value in values if value is not None]
+    return float(mean(present)) if present else None

@@ -1,0 +1,93 @@
+"""The instances that a campaign's sets name."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from exactshop.instances import reading, taillard
+from exactshop.instances.errors import InputError, quote, suggest
+from exactshop.instances.problem import Problem
+
+NAMED = {"taillard": "ta001..ta120", "taillard-job": "ta01..ta80", "distributed": "ta001_2..ta120_7"}
+
+
+class Member(NamedTuple):
+    name: str
+    source: str
+    problem: Problem | InputError
+
+
+def members(sets: Iterable[Any], flags: dict[str, Any], out: Path) -> list[Member]:
+    """A set that does not exist is an error, but an instance that cannot be read is only a member without a problem."""
+    sources = [source for each in sets for source in ([each] if isinstance(each, Problem) else _sources(each, out))]
+    found = []
+    for source in dict.fromkeys(sources):
+        if isinstance(source, Problem):
+            changes = {
+                key.replace("problem", "shop"): x for key, x in flags.items() if x is not None and key != "layout"
+            }
+            found.append(Member(source.name, "", source.replace(**changes) if changes else source))
+        else:
+            found += (Member(name, where, problem) for name, where, problem in reading.read_all(source, **flags))
+    if not found:
+        raise InputError("there is no instance to run")
+    return found
+
+
+def _sources(given: Any, out: Path) -> list[str]:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"a set is a Problem, a path or a built-in name, not {quote(given)}")
+    text = os.fspath(given)
+    if os.path.isdir(text):  # noqa: PTH112 (Path raises on a name that is too long)
+        found = list(_files(Path(text), out))
+    elif os.path.exists(text) or os.path.isfile(text.rpartition("#")[0]) or taillard.find(text):  # noqa: PTH110, PTH113
+        return [text]
+    elif span := re.fullmatch(r"(ta[\d_]+)\.\.(ta[\d_]+)", NAMED.get(text.lower(), text.lower())):
+        found = _between(*span.groups())
+    else:
+        paths = map(Path, sorted(glob.glob(text, recursive=True), key=_natural))  # noqa: PTH207 (it may be absolute)
+        found = [file for path in paths for file in _files(path, out)]
+    if not found:
+        raise InputError(
+            f"found no instance in {quote(text)}{suggest(text, NAMED)}: a set is a file, a folder, a pattern, "
+            f"a range such as ta001..ta030, or one of {', '.join(NAMED)}"
+        )
+    return found
+
+
+def _between(first: str, last: str) -> list[str]:
+    low, high = taillard.find(first), taillard.find(last)
+    if low is None or high is None or low.family != high.family or (low.factories is None) != (high.factories is None):
+        return []
+    return [
+        name
+        for name in taillard.names()
+        if (each := taillard.find(name))
+        and each.family == low.family
+        and low.number <= each.number <= high.number
+        and (low.factories or 0) <= (each.factories or 0) <= (high.factories or 0)
+    ]
+
+
+def _files(path: Path, out: Path) -> Iterator[str]:
+    """Hidden files, notes and the campaign's own folder are no instances."""
+    if path.resolve().is_relative_to(out.resolve()):
+        return
+    if not path.is_dir():
+        yield str(path)
+        return
+    try:
+        inside = sorted(path.iterdir(), key=lambda each: _natural(each.name))
+    except OSError as error:
+        raise InputError(f"cannot read the folder: {error.strerror}", str(path)) from None
+    for each in inside:
+        is_note = re.fullmatch(r"\..*|(readme|licen[cs]e)(\..*)?|.*\.md", each.name, re.IGNORECASE)
+        if not is_note and (each.is_file() or (each.is_dir() and not each.is_symlink())):
+            yield from _files(each, out)
+
+
+def _natural(name: str) -> list[Any]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,18})", name))]

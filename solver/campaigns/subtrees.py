@@ -1,0 +1,123 @@
+"""One permutation proof as subtrees that many workers search, each for a few seconds at a time.
+
+The open subtrees always cover every sequence below the best value. They are stored with its schedule, so a proof goes
+on after a stop. A subtree is its bound and then its moves.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exactshop.campaigns.jobs import Document, Executor, Failure, Job
+from exactshop.instances import checker, plan
+from exactshop.instances.formats.claims import claim_from
+from exactshop.instances.scaled import Integers, scale
+from exactshop.running.clock import Clock
+from exactshop.running.session import Session
+
+_NAME = "branch-and-bound"
+_TURN, _FIRST_TURN = 2.0, 0.05
+_FAILURES = 3
+
+
+class Searched(NamedTuple):
+    left: list[list[int]]
+    sequence: list[int] | None
+    """The best that it found below its limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    matrix: Integers
+    subtrees: list[list[int]]
+    limit: int
+    seconds: float
+
+    def perform(self) -> Searched:
+        from exactshop.bounds.permutation import nodes, walker
+
+        line, left, limit, best = nodes.lay_out(self.matrix), list(self.subtrees), self.limit, None
+        walker.Walker(line).walk(0, 0)  # compiles
+        deadline = time.monotonic() + self.seconds
+        while left:
+            search = walker.Walker.below(line, left.pop())
+            while search.waiting:
+                if found := search.walk(limit, walker.budget(line))[1]:
+                    limit, best = found.value, found.sequences[0].tolist()
+                if time.monotonic() > deadline:
+                    return Searched(left + search.subtrees(), best)
+        return Searched([], best)
+
+
+class SplitProof:
+    """It goes on from a stored run that has a schedule."""
+
+    def __init__(self, job: Job, save: Callable[[Document], None]) -> None:
+        assert job.earlier is not None
+        self._job, self._save, self._data, earlier = job, save, scale(job.problem), job.earlier
+        self._session = Session(job.problem, job.limits, Clock(), self._data)
+        schedule = claim_from(earlier).resolve(job.problem, self._data)[0]
+        self._session.record.offer(
+            plan.from_checked(self._data, checker.check(job.problem, schedule)), earlier["found_by"]
+        )
+        self._session.record.prove(earlier["campaign"]["bound_units"], earlier["bound_by"])
+        self._waiting: list[list[int]] = earlier["campaign"].get("subtrees", [[0]])
+        self._out: list[Share] = []
+        self._seconds = job.limits.seconds - earlier["seconds"]
+
+    def run(self, executor: Executor, tick: Callable[[], None]) -> Failure | None:
+        record, clock, failures, saved = self._session.record, self._session.run.clock, 0, 0.0
+        try:
+            while self._out or (self._waiting and not record.closed and clock.elapsed < self._seconds):
+                while (
+                    self._waiting
+                    and len(self._out) < executor.slots
+                    and not record.closed
+                    and clock.elapsed < self._seconds
+                ):
+                    executor.submit(self._share(executor.slots))
+                for share, outcome in executor.collect(0.1):
+                    self._take_back(share, outcome)
+                    failures = failures + 1 if isinstance(outcome, Failure) else 0
+                    if failures > _FAILURES * executor.slots:
+                        return Failure(outcome.reason)
+                if clock.elapsed > saved + 1:
+                    saved = clock.elapsed
+                    self._store(interrupted=True)
+                tick()
+        except KeyboardInterrupt:
+            self._store(interrupted=True)
+            raise
+        self._store(interrupted=False)
+        return None
+
+    def _share(self, slots: int) -> Share:
+        """While there are few subtrees, turns are short, so that they multiply."""
+        count, left = 1 + len(self._waiting) // (2 * slots), self._seconds - self._session.run.clock.elapsed
+        seconds = min(_TURN if len(self._waiting) >= slots else _FIRST_TURN, left)
+        self._out.append(Share(self._data.matrix, self._waiting[-count:], self._session.record.upper, seconds))
+        del self._waiting[-count:]
+        return self._out[-1]
+
+    def _take_back(self, share: Share, outcome: Searched | Failure) -> None:
+        record = self._session.record
+        if isinstance(outcome, Searched) and outcome.sequence is not None:
+            record.offer(plan.from_sequences(self._data, [np.array(outcome.sequence)]), _NAME)
+        self._waiting += share.subtrees if isinstance(outcome, Failure) else outcome.left
+        self._out.remove(share)
+
+    def _store(self, interrupted: bool) -> None:
+        session, record = self._session, self._session.record
+        still = [
+            each
+            for each in self._waiting + [each for share in self._out for each in share.subtrees]
+            if each[0] < record.upper
+        ]
+        record.prove(min((each[0] for each in still), default=record.upper), _NAME)
+        result = replace(session.result(), interrupted=interrupted and not record.closed)
+        document = self._job.document(result, record.bound, self._job.limits.seconds)
+        document["campaign"]["subtrees"] = [] if record.closed else still
+        self._save(document)

@@ -1,0 +1,104 @@
+"""`check`: replay a certificate. Nothing here loads an engine."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from exactshop.answer import Answer
+from exactshop.bounds.checking.numbers import Invalid, OutOfTime
+from exactshop.bounds.checking.replay import replay
+from exactshop.display import rows
+from exactshop.instances.errors import InputError
+from exactshop.instances.exact import plain, seconds_of, spell
+from exactshop.instances.formats import certificate_header, files
+from exactshop.instances.formats.claims import Claim, settings_in
+from exactshop.instances.problem import Problem
+from exactshop.instances.reading import read
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Check(Answer):
+    """What a certificate proves. Unless it is valid, that is nothing."""
+
+    problem: Problem
+    valid: bool | None
+    """None if the time ran out."""
+    reason: str
+    lower_bound: int | float | None = None
+    value: int | float | None = None
+    """That of its schedule."""
+    status: str = "unknown"
+    """As that of a Result."""
+    seconds: float = 0.0
+    interrupted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {key: getattr(self, key) for key in ("valid", "lower_bound", "value", "status", "reason")}
+        return self._header() | found | {"seconds": round(self.seconds, 3)}
+
+    def _rows(self) -> list[rows.Row]:
+        verdict = {True: "valid", False: "invalid", None: "undecided"}[self.valid]
+        bound = [] if self.lower_bound is None else [("lower bound", spell(self.lower_bound))]
+        return [
+            *rows.problem_rows(self.problem),
+            ("verdict", f"{verdict}: {self.reason}"),
+            *bound,
+            rows.time_row(self.seconds, False),
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Check {self.problem.name!r}: valid {self.valid}, lower bound {self.lower_bound}>"
+
+
+def check(
+    problem: Problem | str | os.PathLike[str], certificate: str | os.PathLike[str], *, time_limit: float | None = 600
+) -> Check:
+    """Replay a certificate, trusting nothing in it.
+
+    Args:
+        problem: a Problem, or a path or built-in name, which then takes the certificate's shop and objective.
+        time_limit: seconds, after which `valid` is None. None means no limit.
+
+    Raises:
+        InputError: a file cannot be read, or the certificate is of a later format.
+    """
+    begun, path = time.monotonic(), os.fspath(certificate)
+    deadline = begun + seconds_of(time_limit)
+    problem = problem if isinstance(problem, Problem) else subject(problem, path, {})
+    _settings(path)
+    try:
+        with Path(path).open("rb") as file:
+            bound, value = replay(problem, file, deadline)
+    except (Invalid, OutOfTime) as failure:
+        valid, reason = (False, str(failure)) if isinstance(failure, Invalid) else (None, "the time limit ran out")
+        return Check(problem=problem, valid=valid, reason=reason, seconds=time.monotonic() - begun)
+    if bound is None:
+        status, reason = "infeasible", "there is no schedule"
+    elif value == bound:
+        status, reason = "optimal", f"its schedule has the value {spell(bound)}, and none has less"
+    else:
+        status, reason = "unknown" if value is None else "feasible", f"no schedule has a value below {spell(bound)}"
+        reason += "" if value is None else f", and its own has {spell(value)}"
+    numbers: dict[str, Any] = {key: plain(x) for key, x in (("lower_bound", bound), ("value", value)) if x is not None}
+    return Check(problem=problem, valid=True, reason=reason, status=status, seconds=time.monotonic() - begun, **numbers)
+
+
+def subject(instance: str | os.PathLike[str], path: str, flags: dict[str, Any]) -> Problem:
+    """The instance as the certificate's problem, where it can be that. If not, the replay says that they differ."""
+    settings = Claim(settings=_settings(path)).settings_under(flags)
+    try:
+        return read(instance, **settings)
+    except InputError:
+        return read(instance, **flags)
+
+
+def _settings(path: str) -> dict[str, Any]:
+    files.check_readable(path)
+    try:
+        return settings_in(certificate_header.header_of(path))
+    except certificate_header.NewerFormat:
+        raise
+    except InputError:
+        return {}

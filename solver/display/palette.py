@@ -1,0 +1,6 @@
+"""Colours that stay distinct with colour blindness."""
+
+COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#DDDDDD", "#AAAA00")
+"""Paul Tol's light scheme, made for black labels. Jobs take them in turn."""
+LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Of Okabe and Ito's palette."""
