@@ -1,7 +1,7 @@
 """`solve` and `bound`."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -15,7 +15,7 @@ from exactshop.instances.problem import Problem
 from exactshop.instances.reading import read
 from exactshop.registry.engine import Engine
 from exactshop.result import Progress, Result
-from exactshop.running.assurance import SIZE, Assurance
+from exactshop.running.assurance import NONE, SIZE, Assurance
 from exactshop.running.clock import Clock
 from exactshop.running.run import Limits
 from exactshop.running.session import Session
@@ -64,7 +64,7 @@ def solve(
     """
     limits = Limits.checked(time_limit, threads, seed, iterations)
     assurance = Assurance.checked(certificate, certificate_size, cross_check)
-    return delivered(search(problem, method, parameters, [(hint, "hint")], limits, assurance, progress, False)[0])
+    return delivered(search(problem, limits, method, parameters, [(hint, "hint")], assurance, progress)[0])
 
 
 def bound(
@@ -85,18 +85,19 @@ def bound(
     """Spend the time on the lower bound rather than on the schedule. The arguments are those of `solve`."""
     limits = Limits.checked(time_limit, threads, seed, iterations)
     assurance = Assurance.checked(certificate, certificate_size, cross_check)
-    return delivered(search(problem, method, parameters, [(hint, "hint")], limits, assurance, progress, True)[0])
+    return delivered(search(problem, limits, method, parameters, [(hint, "hint")], assurance, progress, for_bound=True)[0])
 
 
 def search(
     problem: Instance,
-    method: str,
-    parameters: Any,
-    hints: list[tuple[Any, str]],
     limits: Limits,
-    assurance: Assurance,
-    progress: OnProgress,
-    for_bound: bool,
+    method: str,
+    parameters: Any = None,
+    hints: Iterable[tuple[Any, str]] = (),
+    assurance: Assurance = NONE,
+    progress: OnProgress = None,
+    *,
+    for_bound: bool = False,
     known: tuple[int | None, str] | None = None,
 ) -> tuple[Result, int | None]:
     """The result, and its bound in the units of `Scaled`. Each hint, and a bound that is `known`, names its source."""

@@ -18,6 +18,9 @@ from exactshop.running.run import Limits, cores
 Document = dict[str, Any]
 """A result's JSON object, with the key `campaign` added."""
 
+_warm: set[tuple[str, str]] = set()
+"""The problems and methods that this process has tried out. A first run would spend its time on loading libraries."""
+
 
 class Failure(NamedTuple):
     reason: str
@@ -71,25 +74,23 @@ class Job:
 
     def perform(self) -> Document:
         """It starts from the earlier run's schedule and bound, so neither can get worse."""
-        from exactshop.running.assurance import Assurance
+        kind = self.problem.notation, self.method
+        if kind not in _warm:
+            if self._search([], Limits(min(self.limits.seconds + 1, 3), 1, 0, 2))[0].interrupted:
+                raise KeyboardInterrupt
+            _warm.add(kind)
+        earlier = self.earlier or {}
+        hints = [(claim_from(earlier), earlier["found_by"])] if earlier.get("schedule") else []
+        known = (earlier["campaign"]["bound_units"], earlier["bound_by"]) if earlier else None
+        return self.document(*self._search([*hints, (self.hint, "hint")], self.limits, known), self.limits.seconds)
+
+    def _search(
+        self, hints: list[tuple[Any, str]], limits: Limits, known: tuple[int | None, str] | None = None
+    ) -> tuple[exactshop.Result, int | None]:
         from exactshop.solving import search
 
-        earlier, method = self.earlier or {}, "auto" if self.method in ("solve", "bound") else self.method
-        hints = [(claim_from(earlier), earlier["found_by"])] if earlier.get("schedule") else []
-        hints += [] if self.hint is None else [(self.hint, "hint")]
-        known = earlier and (earlier["campaign"]["bound_units"], earlier["bound_by"])
-        result, units = search(
-            self.problem,
-            method,
-            None,
-            hints,
-            self.limits,
-            Assurance(None, 0, False),
-            None,
-            self.method == "bound",
-            known or None,
-        )
-        return self.document(result, units, self.limits.seconds)
+        method = "auto" if self.method in ("solve", "bound") else self.method
+        return search(self.problem, limits, method=method, hints=hints, known=known, for_bound=self.method == "bound")
 
     def document(self, result: exactshop.Result, bound_units: int | None, limit: float) -> Document:
         found, before = result.to_dict(), self.earlier or {"seconds": 0}

@@ -116,6 +116,9 @@ class Assurance:
         return CrossCheck(engine.name, _agrees(session, engine, _left(session)))
 
 
+NONE = Assurance(None, 0, cross_check=False)
+
+
 def _left(session: Session) -> float:
     return 0 if session.interrupted else min(session.run.limits.seconds, 1e9) - session.run.clock.elapsed
 

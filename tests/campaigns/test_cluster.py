@@ -1,0 +1,51 @@
+"""A real Dask scheduler and workers on loopback, each worker in a process of its own."""
+
+import sys
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import exactshop
+from exactshop import InputError, bench
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as running, Client(running) as client:
+        yield client
+
+
+def killer(client, when):
+    """A progress callback that kills one busy worker, and the list that says it did."""
+    killed = []
+
+    def progress(done, total, left):
+        if not killed and when(done) and (busy := [worker for worker, keys in client.processing().items() if keys]):
+            killed.append(next(each.pid for each in client.cluster.workers.values() if each.worker_address in busy))
+            psutil.Process(killed[0]).kill()
+
+    return progress, killed
+
+
+def test_a_campaign_survives_a_worker_and_needs_no_shared_files(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the workers have another folder, so they could not find the file
+    exactshop.write(exactshop.read("ta002"), "mine.json")
+    progress, killed = killer(cluster, lambda done: done >= 2)
+    rows = bench(["ta001..ta010", "mine.json"], "out", scheduler=cluster.scheduler.address, progress=progress).rows
+    assert killed and [row.status for row in rows] == ["optimal"] * 11
+    assert [row.value for row in rows] == [row.reference_value for row in rows]
+
+
+def test_a_split_proof_survives_a_worker(cluster, tmp_path):
+    bench("ta029", tmp_path, scheduler=cluster.scheduler.address, iterations=20)
+    progress, killed = killer(cluster, lambda done: True)
+    (row,) = bench("ta029", tmp_path, scheduler=cluster.scheduler.address, split=True, progress=progress).rows
+    assert killed and (row.status, row.value, row.bound_by) == ("optimal", 2237, "branch-and-bound")
+
+
+def test_a_missing_extra_names_its_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"pip install.*\[cluster\]"):
+        bench("ta001", tmp_path, scheduler="tcp://127.0.0.1:1")

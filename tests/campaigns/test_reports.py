@@ -1,0 +1,100 @@
+"""Sets, references, audits, and the files that a campaign writes."""
+
+import csv
+import json
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+import exactshop
+from exactshop import InputError, Problem, bench
+from exactshop.campaigns.sets import members
+
+TIMES = [[3, 2], [1, 4], [2, 2]]
+"""The optimum is 9, by the order 2 1 3. The order 1 2 3 gives 11."""
+
+
+def names(*sets, out="absent", **flags):
+    return [member.name for member in members(sets, flags, Path(out))]
+
+
+def test_sets(tmp_path, file):
+    assert names("ta009..ta011", "TA79..ta80") == ["ta009", "ta010", "ta011", "ta79", "ta80"]
+    assert names("ta001_6..ta002_7") == ["ta001_6", "ta001_7", "ta002_6", "ta002_7"]
+    assert len(names("taillard-job")) == 80
+    for name in ("a10.txt", "a9.txt", ".hidden", "README.md"):
+        file("1 1\n0 5\n", name)
+    file("instance x\n1 1\n0 5\ninstance y\n1 1\n0 6\n", "both.dat")
+    assert names(tmp_path) == ["a9", "a10", "both#x", "both#y"]
+    assert names(f"{tmp_path}/a*.txt", f"{tmp_path}/both.dat#2") == ["a9", "a10", "both#y"]
+    with pytest.raises(InputError, match="did you mean taillard"):
+        names("tailard")
+
+
+def test_the_limit_may_grow_with_the_size(tmp_path):
+    assert bench(Problem(TIMES), tmp_path, time_factor=30).rows[0].time_limit == 3 * 2 * 30 / 1000
+
+
+def test_a_reference_table_marks_where_we_differ(tmp_path, file):
+    problems = [Problem(TIMES, name=name) for name in "abcde"]
+    reference = file("Instance;Best known;LB\na;9;9\nb;10;8\nc;8;\nd;12;10\n", "reference.csv")
+    rows = bench(problems, tmp_path / "out", reference=reference).rows
+    assert [row.mark for row in rows] == [
+        None,
+        "better schedule, tighter bound, closed",
+        "contradicts: our bound is above its schedule",
+        "contradicts: our schedule is below its bound",
+        None,
+    ]
+    assert [row.rpd for row in rows] == [0, -10, 12.5, -25, 0]
+
+
+def test_an_audit_gives_every_verdict(tmp_path, file, command):
+    exactshop.write(Problem(TIMES), tmp_path / "mine.json")
+    lines = ["mine,9,", "mine,,1 2 3", "mine,8,", "mine,9,1 2 3", "mine,,1 1 3", "ta051,3840,", "other,5,"]
+    claims = file("\n".join(["instance,makespan,sequence", *lines]), "claims.csv")
+    done = command("bench", "mine.json", "ta051", "ta052", "--out", "out", "--audit", claims, "--iterations", 1, "--json")
+    verdicts = json.loads(done.stdout)["audit"]
+    assert [each["verdict"] for each in verdicts] == [
+        *("optimal", "suboptimal", "impossible", "infeasible", "infeasible", "undecided", "undecided")
+    ]
+    assert (done.returncode, verdicts[1]["claimed"], verdicts[1]["rpd"]) == (1, 11, pytest.approx(100 * 2 / 9))
+    assert "the sequence gives 11, not 9" in (tmp_path / "out" / "audit.csv").read_text()
+
+
+def test_an_audit_takes_a_papers_table_with_a_column_for_each_method(tmp_path, file):
+    claims = file("Table 3\n\nInstance\tn\tNEH\tOurs\nmine\t3\t11\t9\n", "claims.tsv")
+    audit = bench(Problem(TIMES, name="mine"), tmp_path / "out", audit=claims).audit
+    assert [(each.method, each.verdict) for each in audit] == [("NEH", "suboptimal"), ("Ours", "optimal")]
+
+
+def test_names_stay_text_in_every_report(tmp_path):
+    name = "=1+1 <script>&|\\input{x}_%\x1b[31m"
+    problem = Problem(TIMES, name=name, job_names=["<b>", "]]>", "$"], machine_names=["</svg>", '"'])
+    campaign = bench(problem, tmp_path)
+    read = {ending: (tmp_path / f"report.{ending}").read_text("utf-8") for ending in ("md", "tex", "html")}
+    assert not any("\x1b" in text for text in (str(campaign), campaign._repr_html_(), *read.values()))
+    assert r"=1+1 &lt;script&gt;&amp;\|\\input{x}\_%" in read["md"]
+    assert r"\textless{}script\textgreater{}\&\textbar{}\textbackslash{}input\{x\}\_\%" in read["tex"]
+    with (tmp_path / "results.csv").open() as stream:
+        assert next(csv.DictReader(stream))["instance"].startswith("'=1+1")
+    tags, words, parser = [], [], HTMLParser()
+    parser.handle_starttag, parser.handle_data = lambda tag, attributes: tags.append((tag, dict(attributes))), words.append
+    parser.feed(read["html"])
+    assert not [tag for tag, attributes in tags if tag in ("script", "b", "link") or {"src", "href"} & attributes.keys()]
+    assert {"<b>", "</svg>"} <= set(words) and [tag for tag, _ in tags].count("svg") == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--method", "nhe"], "did you mean neh"),
+        (["--time-limit", 1, "--time-factor", 1], "not both"),
+        (["--objective", "max-lateness"], "needs due dates"),
+        (["--reference", "absent.csv"], "cannot read"),
+    ],
+)
+def test_bad_input_exits_with_2(command, arguments, message):
+    done = command("bench", "ta001", "--out", "out", *arguments)
+    assert (done.returncode, message in done.stderr) == (2, True)
