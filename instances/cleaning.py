@@ -16,6 +16,11 @@ WorkerTimes = tuple[Number | None, ...]
 Time = Number | WorkerTimes
 
 
+def check_operations(count: int) -> None:
+    if count > MOST_OPERATIONS:
+        raise InputError(f"there are more operations than the limit of {MOST_OPERATIONS:,}")
+
+
 def is_list(thing: object) -> bool:
     if hasattr(thing, "ndim"):
         return bool(thing.ndim)
@@ -97,11 +102,11 @@ class Cleaner:
         self, times: object, routes: object
     ) -> tuple[tuple[tuple[int, ...], ...], tuple[tuple[Time, ...], ...], int]:
         """The routes and times without the operations that do not exist, and the number of machines they name."""
+        check_operations(math.prod(getattr(times, "shape", ())[:2]))
         rows = [as_list(row, f"times[{job}]") for job, row in enumerate(as_list(times, "times"))]
         if not rows:
             raise InputError("times is empty: there must be at least one job")
-        if sum(map(len, rows)) > MOST_OPERATIONS:
-            raise InputError(f"there are more operations than the limit of {MOST_OPERATIONS:,}")
+        check_operations(sum(map(len, rows)))
         paths = [range(len(rows[0]))] * len(rows) if routes is None else as_list(routes, "routes", len(rows), "job")
         kept_routes, kept_times, machines = [], [], 0
         for job, (row, path) in enumerate(zip(rows, paths, strict=True)):

@@ -1,7 +1,12 @@
 """What exactshop raises and warns with."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+
+_is_silent = ContextVar("silent", default=False)
 
 
 class InputError(ValueError):
@@ -29,8 +34,32 @@ class InternalError(RuntimeError):
     """An engine contradicted the checker or another engine. Nothing from the run can be trusted."""
 
 
+def warn(message: str) -> None:
+    if not _is_silent.get():
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextlib.contextmanager
+def silently() -> Iterator[None]:
+    """Without our warnings. Unlike a filter, it leaves other threads alone."""
+    token = _is_silent.set(True)
+    try:
+        yield
+    finally:
+        _is_silent.reset(token)
+
+
+@contextlib.contextmanager
+def in_file(file: str | None) -> Iterator[None]:
+    """Errors that name no file get this one."""
+    try:
+        yield
+    except InputError as error:
+        raise (error.in_file(file) if file else error) from None
+
+
 def missing_extra(need: str, package: str, extra: str) -> InputError:
-    return InputError(f"{need}: run `pip install {package}`, or install the extra `.[{extra}]`")
+    return InputError(f"{need}: run `pip install {package}`, or in a clone `pip install '.[{extra}]'`")
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,6 @@
 """The problem: immutable, validated data that knows no solver."""
 
 import graphlib
-import warnings
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Any
 
 from exactshop.instances import cleaning
 from exactshop.instances.cleaning import Time
-from exactshop.instances.errors import InputError, InputWarning, choose, quote
+from exactshop.instances.errors import InputError, choose, quote, warn
 from exactshop.instances.exact import DECIMALS, LARGEST, Number, common_unit, spell, whole
 from exactshop.instances.variants import OBJECTIVES, SHOPS
 
@@ -123,8 +122,7 @@ class Problem:
         _check_variant(self)
         _check_size(self)
         if self.rounded:
-            message = f"numbers were rounded to {DECIMALS} decimals; results are about the rounded numbers"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(f"numbers were rounded to {DECIMALS} decimals; results are about the rounded numbers")
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments changed, such as `problem.replace(shop="no-wait")`."""

@@ -1,19 +1,20 @@
-"""Finds an instance by name or path, reads it in whatever format it has, and writes ours."""
+"""Finds an instance by name or path, and reads it in whatever format it has."""
 
 import contextlib
 import os
 import re
-import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from exactshop.instances import taillard
-from exactshop.instances.errors import InputError, choose, quote, suggest
-from exactshop.instances.formats import files, json_instance, text
-from exactshop.instances.formats.lines import Block, split_instances
+from exactshop.instances.errors import InputError, in_file, quote, suggest, warn
+from exactshop.instances.formats import files, json_instance, recognising
+from exactshop.instances.formats.choices import Choices
+from exactshop.instances.formats.recognising import Member
 from exactshop.instances.problem import Problem
-from exactshop.instances.variants import OBJECTIVES, SHOPS
+from exactshop.instances.spreadsheets import sources
 
 
 def read(
@@ -24,121 +25,101 @@ def read(
     alpha: Any = None,
     factories: int | None = None,
     layout: str | None = None,
+    labels: bool | None = None,
+    totals: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Problem:
     """Read a file, `FILE#NAME` or `FILE#3` from a file of several, or a built-in name such as `ta011`.
 
-    The format is recognised from the content. The other arguments are the command line's flags of the same names, and
-    take the place of what the file says.
+    The format is recognised from the content. The other arguments are the command line's flags of the same names. The
+    first four take the place of what the file says, and the rest settle what it leaves open.
     """
     if not isinstance(instance, str | os.PathLike):
         raise InputError(f"an instance is a Problem, a path or a built-in name, not {quote(instance)}")
-    source = os.fspath(instance)
-    shop = None if problem is None else choose(problem, SHOPS, "problem")
-    objective = None if objective is None else choose(objective, OBJECTIVES, "objective")
-    layout = None if layout is None else choose(layout, ("jobs", "machines"), "layout")
-    path, member = _locate(source)
-    content = None
-    arguments: dict[str, Any]
+    choices = Choices.checked(problem, objective, alpha, factories, layout, labels, totals, decimal, encoding)
+    path, chosen = sources.locate(os.fspath(instance))
+    with in_file(path):
+        members = _members(path, choices)
+        if chosen is not None and members[0].json is not None:
+            members = [members[0]._replace(name=_problem(path, members, 0, choices).name)]
+        return _problem(
+            path, members, sources.select([each.name for each in members], chosen, path, "instance"), choices
+        )
+
+
+def read_all(source: str, choices: Choices) -> Iterator[tuple[str, str, Problem | InputError]]:
+    """Each instance of a file of several, or the one that `source` names: its name, source, and problem or error."""
+    path, chosen = sources.locate(source)
     try:
-        if path is None:
-            built_in = taillard.find(source)
-            assert built_in is not None
-            arguments, read_as = taillard.arguments(built_in) | {"name": source.lower()}, "built-in"
-        else:
-            content = files.read_text(path)
-            arguments, read_as = _parse(content, path, member, layout, shop)
-        if objective is not None and objective != arguments.get("objective"):
-            arguments.pop("alpha", None)
-        if factories is not None and arguments.get("shop") == "permutation":
-            del arguments["shop"]
-        flags = {"shop": shop, "objective": objective, "alpha": alpha, "factories": factories}
-        found = Problem(**arguments | {key: value for key, value in flags.items() if value is not None})
+        with in_file(path):
+            members = _members(path, choices)
+            names = [each.name for each in members]
+            wanted = range(len(names)) if chosen is None else [sources.select(names, chosen, path, "instance")]
     except InputError as error:
-        line = error.line or (_json_line(content, error.cause) if content else None)
-        raise InputError(error.cause, path or source, line) from None
+        yield Path(source).stem, source, error
+        return
+    for index in wanted:
+        name, where = _name(path, members, index), f"{path}#{index + 1}" if len(members) > 1 else path
+        try:
+            yield name, where, _problem(path, members, index, choices)
+        except InputError as error:
+            yield name, where, error
+
+
+def _members(path: str, choices: Choices) -> list[Member]:
+    """A file wins over a built-in name."""
+    if built_in := not os.path.isfile(path) and taillard.find(path):  # noqa: PTH113 (Path raises on a long name)
+        return [Member(None, partial(_built_in, built_in, path.lower()))]
+    if path != "-" and not os.path.lexists(path):
+        raise InputError(_absence(path))
+    return recognising.members(files.read_bytes(path), path, choices)
+
+
+def _built_in(instance: taillard.BuiltIn, name: str) -> recognising.Parsed:
+    return taillard.arguments(instance) | {"name": name}, "built-in"
+
+
+def _absence(path: str) -> str:
+    if match := re.fullmatch(r"ta[a-z]*[-_ ]?(\d{1,9})(?:[-_](\d+))?", path.lower()):
+        number, factories = int(match[1]), f"_{match[2]}" if match[2] else ""
+        close = [name for name in dict.fromkeys(f"ta{number:0{n}}{factories}" for n in (3, 2)) if taillard.find(name)]
+        guess = f" (did you mean {' or '.join(close)}?)" if close else ""
+        return f"no such file or built-in instance{guess}; the built-in ones are {taillard.NAMES}"
+    names = taillard.names()
+    with contextlib.suppress(OSError, ValueError):
+        names += [each.name for each in Path(path).parent.iterdir()]
+    return f"cannot read the file: no such file{suggest(Path(path).name, names)}"
+
+
+def _name(path: str, members: list[Member], index: int) -> str:
+    stem = "stdin" if path == "-" else Path(path).stem
+    return f"{stem}#{members[index].name or index + 1}" if len(members) > 1 else stem
+
+
+def _problem(path: str, members: list[Member], index: int, choices: Choices) -> Problem:
+    member = members[index]
+    try:
+        arguments, read_as = member.parse()
+        if choices.objective is not None and choices.objective != arguments.get("objective"):
+            arguments.pop("alpha", None)
+        if choices.factories is not None and arguments.get("shop") == "permutation":
+            del arguments["shop"]
+        arguments.setdefault("name", _name(path, members, index))
+        found = Problem(**arguments | choices.overruling)
+    except InputError as error:
+        line = error.line or (_json_line(member.json, error.cause) if member.json else None)
+        raise InputError(error.cause, path, line) from None
+    if choices.layout == "machines" and "machines" not in read_as.split()[-1:]:
+        warn(f"{path}: --layout machines does not apply to this instance, which was read as {read_as}")
     found.__dict__["read_as"] = read_as
     return found
-
-
-def read_all(source: str, **flags: Any) -> Iterator[tuple[str, str, Problem | InputError]]:
-    """Each instance of a file of several, or the one that `source` names: its name, source, and problem or error."""
-    sources, names = [source], [source if taillard.find(source) else Path(source).stem]
-    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-        path, member = _locate(source)
-        content = "" if path in (None, "-") or member is not None else files.read_text(source)
-        if not _is_json(content) and len(blocks := split_instances(content)) > 1:
-            names = [f"{names[0]}#{block.name or number}" for number, block in enumerate(blocks, 1)]
-            sources = [f"{source}#{number}" for number in range(1, len(blocks) + 1)]
-    for name, each in zip(names, sources, strict=True):
-        try:
-            problem = read(each, **flags)
-        except InputError as error:
-            yield name, each, error
-        else:
-            yield name if problem.read_as == "JSON" else problem.name, each, problem
-
-
-def write(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Save a problem in exactshop's JSON format, atomically."""
-    files.write_text(path, json_instance.render(problem))
-
-
-def _locate(source: str) -> tuple[str | None, str | None]:
-    """The file and the member of it that `source` names; no file for a built-in. A file wins over a built-in name."""
-    if source == "-" or os.path.isfile(source):  # noqa: PTH113 (Path raises on a name that is too long)
-        return source, None
-    if taillard.find(source):
-        return None, None
-    path, mark, member = source.rpartition("#")
-    if mark and (path == "-" or os.path.exists(path)):  # noqa: PTH110
-        return path, member
-    if re.fullmatch(r"tai?[-_]?\d+(_\d+)?", source.lower()):
-        raise InputError(f"no such file or built-in instance; the built-in ones are {taillard.NAMES}", source)
-    return source, None
-
-
-def _is_json(content: str) -> bool:
-    return content.lstrip().startswith(("{", "["))
-
-
-def _parse(
-    content: str, path: str, member: str | None, layout: str | None, shop: str | None
-) -> tuple[dict[str, Any], str]:
-    stem = "stdin" if path == "-" else Path(path).stem
-    if _is_json(content):
-        arguments = {"name": stem} | json_instance.parse(content)
-        _select([Block(str(arguments["name"]), [])], member, path)
-        return arguments, "JSON"
-    blocks = split_instances(content)
-    index = _select(blocks, member, path)
-    arguments, read_as = text.parse(blocks[index].lines, layout, shop)
-    return arguments | {"name": f"{stem}#{blocks[index].name or index + 1}" if len(blocks) > 1 else stem}, read_as
-
-
-def _select(blocks: list[Block], member: str | None, path: str) -> int:
-    if member is None:
-        if len(blocks) > 1:
-            example = f"{path}#{blocks[0].name or 1}"
-            raise InputError(f"the file holds {len(blocks)} instances: choose one by name or number, as in {example}")
-        return 0
-    names = [block.name or "" for block in blocks]
-    for spelt in (str, str.lower):  # car1i0 and car1I0 differ, so letter case is ignored only where it decides nothing
-        matches = [index for index, name in enumerate(names) if name and spelt(name) == spelt(member)]
-        if len(matches) > 1:
-            raise InputError(f"{len(matches)} instances are called {quote(member)}: choose one by its number")
-        if matches:
-            return matches[0]
-    if re.fullmatch(r"[0-9]{1,9}", member) and 1 <= int(member) <= len(blocks):
-        return int(member) - 1
-    raise InputError(
-        f"there is no instance {quote(member)}{suggest(member, names)}; the file holds {len(blocks)}, numbered from 1"
-    )
 
 
 def _json_line(content: str, cause: str) -> int | None:
     """Problem's messages start with the place, such as `times[2][1]`; find that place in a JSON file."""
     place = re.match(r"(\w+)((?:\[\d+\])*) ", cause)
-    if place is None or not _is_json(content):
+    if place is None:
         return None
     try:
         return json_instance.line_of(content, place[1], [int(index) for index in re.findall(r"\d+", place[2])])

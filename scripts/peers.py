@@ -44,7 +44,9 @@ def plain_cp_sat(problem: Problem, seconds: float) -> tuple[float, float]:
     model, horizon = cp_model.CpModel(), sum(map(sum, problem.times))
     makespan = model.new_int_var(0, horizon, "")
     starts = [[model.new_int_var(0, horizon, "") for _ in row] for row in problem.times]
-    ends = [[start + time for start, time in zip(*rows, strict=True)] for rows in zip(starts, problem.times, strict=True)]
+    ends = [
+        [start + time for start, time in zip(*rows, strict=True)] for rows in zip(starts, problem.times, strict=True)
+    ]
     factories, queues = [], {}
     for job, route in enumerate(problem.routes):
         factories.append([model.new_bool_var("") for _ in range(problem.factories)])

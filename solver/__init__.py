@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from exactshop.instances.errors import InputError, InputWarning, InternalError
     from exactshop.instances.generators import generate
     from exactshop.instances.problem import Problem
-    from exactshop.instances.reading import read, write
+    from exactshop.instances.reading import read
     from exactshop.instances.schedule import Operation, Schedule
+    from exactshop.instances.writing import write
     from exactshop.registry import list_methods
     from exactshop.registry.engine import Method
     from exactshop.result import Bound, Certificate, CrossCheck, Place, Progress, Result, Verification
@@ -86,8 +87,9 @@ __getattr__ = _loader(
         "instances.errors": ("InputError", "InputWarning", "InternalError"),
         "instances.generators": ("generate",),
         "instances.problem": ("Problem",),
-        "instances.reading": ("read", "write"),
+        "instances.reading": ("read",),
         "instances.schedule": ("Operation", "Schedule"),
+        "instances.writing": ("write",),
         "methods": (),
         "registry": ("Method", "list_methods"),
         "result": ("Bound", "Certificate", "CrossCheck", "Place", "Progress", "Result", "Verification"),

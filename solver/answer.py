@@ -40,6 +40,8 @@ class Answer(ABC):
         if problem.shop == "distributed":
             document["factories"] = problem.factories
         document |= {"notation": problem.notation, "jobs": problem.jobs, "machines": problem.machines}
+        names = {key: getattr(problem, key) for key in ("job_names", "machine_names", "worker_names")}
+        document |= {key: list(each) for key, each in names.items() if each}
         return document | {"read_as": problem.read_as, "rounded": problem.rounded}
 
     def __str__(self) -> str:

@@ -10,10 +10,10 @@ from exactshop.answer import Answer
 from exactshop.bounds.checking.numbers import Invalid, OutOfTime
 from exactshop.bounds.checking.replay import replay
 from exactshop.display import rows
-from exactshop.instances.errors import InputError
+from exactshop.instances.errors import InputError, silently, warn
 from exactshop.instances.exact import plain, seconds_of, spell
 from exactshop.instances.formats import certificate_header, files
-from exactshop.instances.formats.claims import Claim, settings_in
+from exactshop.instances.formats.claims import Claim
 from exactshop.instances.problem import Problem
 from exactshop.instances.reading import read
 
@@ -66,11 +66,13 @@ def check(
     """
     begun, path = time.monotonic(), os.fspath(certificate)
     deadline = begun + seconds_of(time_limit)
+    files.check_readable(path)
     problem = problem if isinstance(problem, Problem) else subject(problem, path, {})
-    _settings(path)
     try:
         with Path(path).open("rb") as file:
             bound, value = replay(problem, file, deadline)
+    except InputError as error:
+        raise error.in_file(path) from None
     except (Invalid, OutOfTime) as failure:
         valid, reason = (False, str(failure)) if isinstance(failure, Invalid) else (None, "the time limit ran out")
         return Check(problem=problem, valid=valid, reason=reason, seconds=time.monotonic() - begun)
@@ -87,18 +89,19 @@ def check(
 
 def subject(instance: str | os.PathLike[str], path: str, flags: dict[str, Any]) -> Problem:
     """The instance as the certificate's problem, where it can be that. If not, the replay says that they differ."""
-    settings = Claim(settings=_settings(path)).settings_under(flags)
     try:
-        return read(instance, **settings)
+        asked = read(instance, **Claim(settings=certificate_header.settings_of(path)).settings_under(flags))
     except InputError:
         return read(instance, **flags)
-
-
-def _settings(path: str) -> dict[str, Any]:
-    files.check_readable(path)
     try:
-        return settings_in(certificate_header.header_of(path))
-    except certificate_header.NewerFormat:
-        raise
+        with silently():
+            own = read(instance, **flags)
     except InputError:
-        return {}
+        return asked
+    other_shop = own.shop != "permutation" and (own.shop, own.factories) != (asked.shop, asked.factories)
+    if other_shop or (own.objective != "makespan" and (own.objective, own.alpha) != (asked.objective, asked.alpha)):
+        stated, proved = (
+            f"{each.notation} with {rows.count(each.factories, 'factory', 'factories')}" for each in (own, asked)
+        )
+        warn(f"the instance on its own is {stated}, but the certificate is about {proved}")
+    return asked

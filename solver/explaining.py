@@ -15,7 +15,7 @@ from exactshop.graphs.analysis import classes, moves, paths
 from exactshop.graphs.analysis.disjunctive import graph_of
 from exactshop.graphs.analysis.orders import Node, Orders, feasible, orders_of
 from exactshop.instances import plan
-from exactshop.instances.checker import Checked
+from exactshop.instances.checker import Checked, Violation
 from exactshop.instances.errors import InputError
 from exactshop.instances.exact import Number, plain, simplest
 from exactshop.instances.formats.claims import Claim, as_claim
@@ -58,7 +58,10 @@ def explain(
         if result.schedule is None:
             raise InputError(f"there is no schedule to explain: {result.reason}")
         claim = Claim(result.schedule)
-    given, counting = claim.resolve(problem, data := scale(problem), workers, place)
+    try:
+        given, counting = claim.resolve(problem, data := scale(problem), workers, place)
+    except Violation as violation:
+        raise InputError(f"the schedule is infeasible: {violation}", claim.file) from None
     if data.insertion is not None:
         feasible(problem, data, Claim(given, file=claim.file))
     settled = settle(problem, given)

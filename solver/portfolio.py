@@ -43,6 +43,8 @@ def conduct(run: Run, engine: Engine | None = None) -> None:
         _beside_heuristics(run, [core.ASSIGNMENTS])
     elif core.BOTH_ENDS.accepts(data):
         _non_permutation(run)
+    elif core.DISJUNCTIONS.accepts(data) and data.operations <= _MOST_SHAVED:
+        _job_shop(run)
     elif exact := next((each for each in (core.CIRCUIT, core.LABELS) if each.accepts(data)), None):
         _warm_up(run, 0.2)
         _then(run, exact)
@@ -62,6 +64,8 @@ _ILS = replace(ENGINES["ils"], entry=core.ITERATED_GREEDY.entry)
 _PASSING = ENGINES["igb"], ENGINES["iga"].tuned({"ils_share": 0}), core.TABU
 _TREES = core.BRANCH_AND_BOUND, core.PACKING, core.ENDS, core.SUFFIXES
 """They take up each better schedule at once, so they run beside the heuristics."""
+_MOST_SHAVED = 400
+"""The operations up to which the tree on pairs bounds a job shop better than CP-SAT does."""
 
 
 def _then(run: Run, engine: Engine) -> None:
@@ -125,19 +129,35 @@ def _warm_up(run: Run, most: float, passing: bool = True) -> None:
 
 def _non_permutation(run: Run) -> None:
     """The tree search decides long lines and gives the best bounds. CP-SAT, which learns, closes the small ones."""
-    data, record = run.data, run.record
+    data = run.data
     _warm_up(run, 0.3, passing=False)
     if run.over:
         return
-    tasks = _heuristics(run, run.limits.threads) + core.BOTH_ENDS.tasks(run)
-    small, begun, left = data.operations <= 160, run.clock.elapsed, run.left
-    patience = min(left / 4, 15, 1e-6 * data.operations**3)
+    small = data.operations <= 160
+
+    def is_promising() -> bool:
+        return small or (data.jobs <= 50 and _is_close(run))
+
+    _tree_then_cp(run, core.BOTH_ENDS, min(run.left / 4, 15, 1e-6 * data.operations**3), is_promising)
+
+
+def _job_shop(run: Run) -> None:
+    """The tree on pairs proves most shops far sooner than CP-SAT, which closes some of the rest."""
+    _warm_up(run, 0.2)
+    if not run.over:
+        _tree_then_cp(run, core.DISJUNCTIONS, min(run.left / 4, 60), lambda: _is_close(run))
+
+
+def _is_close(run: Run) -> bool:
+    return not run.for_bound and run.record.upper - run.record.lower < 0.02 * abs(run.record.upper)
+
+
+def _tree_then_cp(run: Run, tree: Engine, patience: float, is_promising: Callable[[], bool]) -> None:
+    tasks, begun = _heuristics(run, run.limits.threads) + tree.tasks(run), run.clock.elapsed
 
     def hand_over() -> bool:
-        close = data.jobs <= 50 and not run.for_bound and record.upper - record.lower < 0.02 * abs(record.upper)
-        return (
-            (small or close) and not run.counted and run.clock.elapsed - begun > patience and not _obstacle_to_cp(run)
-        )
+        is_due = not run.counted and run.clock.elapsed - begun > patience
+        return is_due and is_promising() and not _obstacle_to_cp(run)
 
     perform(run, tasks, until=hand_over)
     if hand_over():
@@ -180,6 +200,8 @@ def _stalled(run: Run, most: float) -> Callable[[], bool]:
     least = 2e-6 * data.operations * data.jobs**1.5
     if data.is_tour or core.BOTH_ENDS.accepts(data):  # what comes next improves the schedule too
         least = 1e-6 * data.operations * data.jobs / (4 if data.is_tour else 1)
+    elif core.DISJUNCTIONS.accepts(data) and data.operations <= _MOST_SHAVED:
+        least = 2e-8 * data.operations**3
     elif data.shop == "job" and core.TABU.accepts(data):  # CP-SAT proves far sooner from the optimum itself
         least = min(4e-7 * data.operations**3, max(least, 6))
 

@@ -85,7 +85,9 @@ def bound(
     """Spend the time on the lower bound rather than on the schedule. The arguments are those of `solve`."""
     limits = Limits.checked(time_limit, threads, seed, iterations)
     assurance = Assurance.checked(certificate, certificate_size, cross_check)
-    return delivered(search(problem, limits, method, parameters, [(hint, "hint")], assurance, progress, for_bound=True)[0])
+    return delivered(
+        search(problem, limits, method, parameters, [(hint, "hint")], assurance, progress, for_bound=True)[0]
+    )
 
 
 def search(

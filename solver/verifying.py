@@ -68,8 +68,8 @@ def verify(
         blur = _blur(claimed, data.unit)
         record.cutoff = min(record.cutoff, math.floor((claimed + blur) / data.unit) + 1)
     else:
-        given, counting = claim.resolve(session.problem, data, workers, place)
         try:
+            given, counting = claim.resolve(session.problem, data, workers, place)
             checked = checker.check(session.problem, given)
         except checker.Violation as violation:
             fields = session.fields()

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactshop.bounds.certifying.pieces import NotRefuted, Piece
 from exactshop.bounds.checking import orders, replay
+from exactshop.bounds.checking.numbers import ROOM
 from exactshop.graphs.delays import MOST_JOBS, delay_matrix
 from exactshop.instances.scaled import Integers, Scaled
 
@@ -24,8 +25,8 @@ def method_for(data: Scaled) -> int | None:
     if data.is_tour and data.jobs <= MOST_JOBS and data.horizon * (data.jobs + 2) < 2**60:
         return replay.TOURS
     if data.one_order and data.is_plain_makespan:
-        return replay.SEQUENCES
-    return replay.ORDERS if fits(data) else None
+        return replay.SEQUENCES if data.jobs * (data.jobs + 8 * data.machines) < ROOM else None
+    return replay.ORDERS if fits(data) and (data.machines <= 100 or not data.has_workers) else None
 
 
 def refute(data: Scaled, limit: int) -> Iterator[Piece]:

@@ -6,8 +6,8 @@ from itertools import combinations, islice, pairwise
 import numpy as np
 
 from exactshop.bounds.checking import formulas, replay, sums
+from exactshop.bounds.checking.numbers import ROOM
 from exactshop.bounds.checking.shop import Shop
-from exactshop.graphs.delays import MOST_JOBS
 
 Witness = tuple[int, list[int]]
 """A bound and its numbers."""
@@ -45,7 +45,7 @@ def _densest(shop: Shop, operations: list[int]) -> tuple[int, int]:
 
 
 def sum_witness(shop: Shop, goal: sums.Goal, objective: str) -> list[int]:
-    whole_line = shop.kind == "no-wait" and bool(shop.matrix) and 1 < len(shop.routes) <= MOST_JOBS // 4
+    whole_line = shop.kind == "no-wait" and bool(shop.matrix) and 1 < len(shop.routes) <= ROOM // 4 // len(shop.time)
     machines = [sums.entries(shop, goal, machine) for machine in range(shop.machines + whole_line)]
     method, formula = (replay.MOORE, sums.by_moore) if objective == "tardy-jobs" else (replay.SMITH, sums.by_smith)
     best = max((formula(jobs, shop.factories), [method, machine]) for machine, jobs in enumerate(machines))

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 
 _PIECE = 2**14
 _LONGEST = 60
-"""Digits in a number."""
+"""Characters in a number."""
+ROOM = 40_000_000
+"""About how many numbers a file can make the checker hold."""
 
 
 class Invalid(Exception):
@@ -23,10 +25,13 @@ def require(condition: object, failure: str) -> None:
 
 class Numbers:
     def __init__(self, read: Callable[[int], bytes], deadline: float) -> None:
-        self._numbers = self._parse(read, deadline)
+        self._numbers, self._deadline = self._parse(read), deadline
 
-    @staticmethod
-    def _parse(read: Callable[[int], bytes], deadline: float) -> Iterator[int]:
+    def mind_the_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def _parse(self, read: Callable[[int], bytes]) -> Iterator[int]:
         rest = b""
         while piece := read(_PIECE):
             require(not piece.translate(None, b"0123456789- \n"), "the proof holds something that is no number")
@@ -35,8 +40,7 @@ class Numbers:
             require(max(map(len, [rest, *words])) <= _LONGEST, "the proof holds a number that is too long")
             require(words or len(piece) < _PIECE, "the proof holds a long stretch without a number")
             for word in words:
-                if time.monotonic() > deadline:
-                    raise OutOfTime
+                self.mind_the_time()
                 try:
                     yield int(word)
                 except ValueError:

@@ -10,7 +10,7 @@ import graphlib
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
-from exactshop.bounds.checking.numbers import Invalid, Numbers, require
+from exactshop.bounds.checking.numbers import ROOM, Invalid, Numbers, require
 from exactshop.bounds.checking.shop import Shop
 
 ORDER, SPLIT, PRECEDENCE, EDGE, OVERLOAD, CYCLE, WORKER, SHORTAGE, HANDOVER = range(9)
@@ -18,7 +18,7 @@ ORDER, SPLIT, PRECEDENCE, EDGE, OVERLOAD, CYCLE, WORKER, SHORTAGE, HANDOVER = ra
 
 def most_waiting(operations: int, machines: int) -> int:
     """Cases that wait at one time. It limits the memory that a file can ask for."""
-    return 40_000_000 // (4 * operations + machines + 100)
+    return ROOM // (4 * operations + machines + 100)
 
 
 class Node:
@@ -118,6 +118,8 @@ def can_staff(allowed: list[int]) -> bool:
 def refute_orders(shop: Shop, limit: int, numbers: Numbers, refute: Callable[[Shop, int, Numbers], None]) -> None:
     """Each step is a rule and two numbers. A branch goes on with its first case, and leaves the second on the stack."""
     require(shop.kind != "open" and shop.factories == 1, "this tree needs routes, and one factory")
+    pairs = sum(len(own) ** 2 for own in shop.on_machine) + shop.machines**2 * bool(shop.options)
+    require(pairs <= ROOM // 10, "the shop is too large for this tree")
     count, stack, idle = len(shop.time), [Node(shop, limit)], 0
     workers, patience = len(shop.options[0]) if shop.options else 0, 100 + 4 * max(map(len, shop.on_machine)) ** 2
     for machine in range(shop.machines if workers else 0):

@@ -13,6 +13,7 @@ from exactshop.instances import checker
 from exactshop.instances.errors import InputError, quote
 from exactshop.instances.exact import Number, common_unit, exact, simplest, spell
 from exactshop.instances.formats.certificate_header import read_header
+from exactshop.instances.formats.files import NewerFormat
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 from exactshop.instances.variants import OBJECTIVES
@@ -32,13 +33,15 @@ def replay(problem: Problem, file: IO[bytes], deadline: float) -> Proved:
     """Raises Invalid unless every claim holds, and OutOfTime once `time.monotonic()` passes the deadline."""
     try:
         with gzip.GzipFile(fileobj=file, mode="rb") as stream:
-            header, numbers = read_header(stream), Numbers(stream.read, deadline)
+            header, numbers = read_header(stream, sum(map(len, problem.routes))), Numbers(stream.read, deadline)
             _check_subject(problem, header)
             value, proved = _check_schedule(problem, header), proved_bound(problem, numbers)
             numbers.finish()
         claimed = None if header.get("lower_bound") is None else exact(header["lower_bound"], "lower_bound")
     except (OSError, EOFError, zlib.error):
         raise Invalid("the file is damaged or cut short") from None
+    except NewerFormat:
+        raise
     except InputError as error:
         raise Invalid(error.cause) from None
     require((claimed is None) == (proved is None), "the claim and the proof disagree about whether there is a schedule")
@@ -50,6 +53,7 @@ def replay(problem: Problem, file: IO[bytes], deadline: float) -> Proved:
 def _check_subject(problem: Problem, header: dict[str, Any]) -> None:
     for key, own in (("problem", problem.shop), ("objective", problem.objective)):
         require(header.get(key) == own, f"the certificate is for the {key} {quote(header.get(key))}, not {own!r}")
+    require("lower_bound" in header, "the certificate claims no bound")
     require(header.get("sha256") == fingerprint(problem), "the certificate is for other data than this instance has")
 
 

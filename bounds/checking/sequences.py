@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from exactshop.bounds.checking.numbers import Invalid, Numbers, require
+from exactshop.bounds.checking.numbers import ROOM, Invalid, Numbers, require
 
 _DEEPER, _NEW_MISFIT = 0, 1
 
@@ -24,6 +24,7 @@ def refute_sequences(matrix: list[list[int]], limit: int, numbers: Numbers) -> N
     near, work, free = empty, [sum(column) for column in zip(*matrix, strict=True)], list(range(len(matrix)))
     while True:
         require(free, "the tree holds a job order below the bound")
+        require(len(stack) * (len(matrix) + 8 * len(work)) < ROOM, "the tree is too deep")
         end = numbers.index(2, "end")
         rooms = [limit - load - far for load, far in zip(work[::-1] if end else work, near[1 - end][::-1], strict=True)]
         stages, line, survivors = list(zip(near[end], rooms, strict=True)), lines[end], []
@@ -78,6 +79,7 @@ def refute_packings(matrix: list[list[int]], factories: int, limit: int, numbers
         if step == _NEW_MISFIT:
             refute_sequences([row for job, row in enumerate(matrix) if members >> job & 1], limit, numbers)
             misfits.append(members)
+            require(len(misfits) * (6 + len(jobs) // 60) < ROOM, "the tree has too many misfits")
         elif misfits[step - 2] & ~members:
             raise Invalid("a factory does not hold the misfit that is to rule it out")
         factory += 1

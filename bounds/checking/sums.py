@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from exactshop.bounds.checking.numbers import require
+from exactshop.bounds.checking.numbers import ROOM, require
 from exactshop.bounds.checking.shop import Shop
 from exactshop.bounds.checking.tours import delay
 
@@ -43,6 +43,7 @@ def entries(shop: Shop, goal: Goal, machine: int) -> list[Entry]:
     else:
         matrix, opens = shop.matrix or [], min(shop.release)
         require(shop.kind == "no-wait" and len(matrix) > 1, "only a no-wait line acts as one machine")
+        require(len(matrix) * len(shop.time) <= ROOM, "the line is too large to act as one machine")
         for job, row in enumerate(matrix):
             held = min(delay(row, other) for index, other in enumerate(matrix) if index != job)
             found[job] = held, sum(row) - held

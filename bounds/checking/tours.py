@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from exactshop.bounds.checking.numbers import Numbers, require
+from exactshop.bounds.checking.numbers import ROOM, Numbers, require
 
 PRICES, ARC, SHORT_CYCLE = range(3)
 
@@ -21,13 +21,18 @@ def refute_tours(matrix: list[list[int]], limit: int, numbers: Numbers) -> None:
     """
     nodes = [*matrix, [0] * len(matrix[0])]
     size, limit = len(nodes), max(limit, 0)
-    costs = [[limit if one is other else delay(one, other) for other in nodes] for one in nodes]
+    require(size**2 < ROOM // 4, "the shop is too large for this tree")
+    costs = []
+    for first in nodes:
+        numbers.mind_the_time()
+        costs.append([limit if first is second else delay(first, second) for second in nodes])
     decided: dict[tuple[int, int], bool] = {}
     while True:
         step = numbers.index(3, "step")
         if step == ARC:
             arc = numbers.index(size, "job"), numbers.index(size, "job")
             require(arc not in decided, "an arc is decided twice")
+            require(len(decided) < ROOM // 40, "the tree is too deep")
             decided[arc] = True
             continue
         taken = [arc for arc, is_taken in decided.items() if is_taken]
@@ -40,6 +45,7 @@ def refute_tours(matrix: list[list[int]], limit: int, numbers: Numbers) -> None:
             prices = [numbers.take() for _ in nodes]
             total = sum(prices)
             for other in range(size):
+                numbers.mind_the_time()
                 total += min(
                     (costs[one][other] if _is_open(one, other, decided, after, before) else limit) - price
                     for one, price in enumerate(prices)

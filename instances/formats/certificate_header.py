@@ -1,36 +1,48 @@
 """The first line of a certificate: a JSON object with its problem, its claims and its schedule."""
 
 import gzip
+import re
 import zlib
 from pathlib import Path
 from typing import Any
 
+from exactshop.instances.cleaning import MOST_OPERATIONS
 from exactshop.instances.errors import InputError
 from exactshop.instances.formats import files
 
 VERSION = 1
 KIND = "exactshop certificate"
-_LONGEST = 160 * 2**20
-"""Bytes, which hold the schedule of the largest instance."""
+_OPENING = 2**16
+"""Bytes of the line that may hold other things than the schedule."""
+_EACH = 200
+"""Bytes for each operation of the schedule."""
+_SETTING = re.compile(rb'"(problem|objective|alpha|factories)" ?: ?(?:"([\w.-]{1,40})"|([\d.eE+-]{1,40}))')
 
 
-class NewerFormat(InputError):
-    pass
-
-
-def read_header(stream: gzip.GzipFile) -> dict[str, Any]:
+def read_header(stream: gzip.GzipFile, operations: int) -> dict[str, Any]:
     """It may raise whatever gzip does."""
-    line = stream.readline(_LONGEST)
-    if not line.endswith(b"\n") or not line.startswith(b"{") or line.count(b"{") + line.count(b"[") > 1_000_100:
-        raise InputError("the file does not begin as a certificate does")
+    line = stream.readline(_OPENING + _EACH * operations)
+    if (
+        not line.endswith(b"\n")
+        or not line.startswith(b"{")
+        or sum(map(line.count, b"{[,")) > _OPENING + 7 * operations
+    ):
+        raise InputError("the file does not begin as a certificate of this instance does")
     header = files.parse_json(line.decode("utf-8", "replace"))
     if header.get("kind") != KIND or "format" not in header:
         raise InputError("the file is no exactshop certificate")
-    try:
-        files.check_version(header, VERSION)
-    except InputError as error:
-        raise (NewerFormat(error.cause) if "upgrade" in error.cause else error) from None
+    files.check_version(header, VERSION)
     return dict(header)
+
+
+def settings_of(path: str) -> dict[str, Any]:
+    """The arguments of `read` that the opening of the file names, if it is a certificate at all."""
+    try:
+        with gzip.GzipFile(path) as stream:
+            found = _SETTING.findall(stream.readline(_OPENING))
+    except (OSError, EOFError, zlib.error):
+        return {}
+    return {key.decode(): (word or number).decode() for key, word, number in found}
 
 
 def is_compressed(path: str) -> bool:
@@ -46,7 +58,7 @@ def is_compressed(path: str) -> bool:
 def header_of(path: str) -> dict[str, Any]:
     try:
         with gzip.GzipFile(path) as stream:
-            return read_header(stream)
+            return read_header(stream, MOST_OPERATIONS)
     except (OSError, EOFError, zlib.error):
         raise InputError("the file is no certificate, or is damaged", path) from None
     except InputError as error:

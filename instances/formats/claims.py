@@ -1,21 +1,18 @@
-"""Schedules as users hand them in: a saved result, a JSON schedule, or a sequence of jobs."""
+"""Schedules as users hand them in: a saved result, a JSON schedule, a sheet, or a sequence of jobs."""
 
 import os
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from exactshop.instances import plan
-from exactshop.instances.cleaning import as_list, is_list
-from exactshop.instances.errors import InputError, quote, suggest
-from exactshop.instances.exact import is_numeral, whole
-from exactshop.instances.formats import certificate_header, files
+from exactshop.instances.cleaning import as_list
+from exactshop.instances.errors import InputError, in_file
+from exactshop.instances.formats import certificate_header, files, sequences
 from exactshop.instances.problem import Problem
 from exactshop.instances.scaled import Integers, Scaled
 from exactshop.instances.schedule import Schedule
+from exactshop.instances.spreadsheets import cells, schedules, sources
+from exactshop.instances.spreadsheets.cells import Sheet
 
 RESULT_VERSION = 1
 
@@ -33,6 +30,8 @@ class Claim:
     file: str | None = None
     staff: Integers | None = None
     """The workers for a sequence that comes without any."""
+    sheet: Sheet | None = None
+    """The file's cells. Plain text is also the `sequence`, which counts unless the cells make a table."""
 
     def settings_under(self, flags: dict[str, Any]) -> dict[str, Any]:
         """The saved settings, with the flags that are not None in their place."""
@@ -46,15 +45,24 @@ class Claim:
     def resolve(
         self, problem: Problem, data: Scaled, workers: Any = None, place: Any = None
     ) -> tuple[Schedule, str | None]:
-        """The schedule, and for a sequence how its jobs were read: `from 0`, `from 1` or `by name`."""
-        try:
-            if self.schedule is None:
-                return _from_sequence(problem, data, self, workers, place)
+        """The schedule, and for a sequence how its jobs were read: `from 0`, `from 1` or `by name`.
+
+        Raises Violation if machine orders contradict the routes.
+        """
+        with in_file(self.file):
+            claim = self.sequence if self.schedule is None else self.schedule
+            if self.sheet and (found := schedules.parse(self.sheet, problem, self.sequence is None)):
+                claim, workers = found.claim, found.workers if workers is None else workers
+            elif claim is None:
+                claim = " ".join(cell for line in (self.sheet.lines if self.sheet else ()) for cell in line.cells)
+            if not isinstance(claim, Schedule):
+                staffing = sequences.Staffing(workers, place, self.staff)
+                if isinstance(claim, sequences.MachineOrders):
+                    return sequences.from_machine_orders(problem, data, claim, staffing)
+                return sequences.from_sequence(problem, data, claim, staffing)
             if workers is not None or place is not None:
                 raise InputError("--workers and --place go with a sequence; a schedule names its own workers")
-            return self.schedule, None
-        except InputError as error:
-            raise (error.in_file(self.file) if self.file else error) from None
+            return claim, None
 
 
 def settings_in(document: dict[str, Any]) -> dict[str, Any]:
@@ -77,16 +85,17 @@ def as_claim(given: Any) -> Claim:
     return claim_from(given)
 
 
-def read_claim(path: str) -> Claim:
-    text = "" if certificate_header.is_compressed(path) else files.read_text(path)
-    try:
-        if not text:
+def read_claim(path: str, encoding: str | None = None, decimal: str | None = None) -> Claim:
+    with in_file(path):
+        if certificate_header.is_compressed(path):
             return claim_from(certificate_header.header_of(path) | {"format": RESULT_VERSION}, path)
-        if not text.lstrip().startswith(("{", "[")):
-            return Claim(sequence=re.sub(r"#.*", "", text), file=path)
-        return claim_from(files.parse_json(text), path)
-    except InputError as error:
-        raise error.in_file(path) from None
+        source = sources.load(path, encoding, decimal)
+        if isinstance(source, Sheet):
+            return Claim(file=path, sheet=source)
+        if (document := files.as_json(source)) is not None:
+            return claim_from(files.parse_json(document), path)
+        sequence = None if sources.is_named_as_sheet(path) else re.sub(r"#.*", "", source)
+        return Claim(sequence=sequence, file=path, sheet=cells.sheet_of(source, cells.delimiter_of(source), decimal))
 
 
 def claim_from(document: Any, file: str | None = None) -> Claim:
@@ -108,89 +117,3 @@ def claim_from(document: Any, file: str | None = None) -> Claim:
     if "times" in document:
         raise InputError("this is an instance, not a schedule")
     raise InputError('found no schedule: expected {"schedule": {"operations": [{"job": 0, "machine": 0, "start": 0}]}}')
-
-
-def _from_sequence(problem: Problem, data: Scaled, claim: Claim, workers: Any, place: Any) -> tuple[Schedule, str]:
-    parts = _split(claim.sequence, "the sequence", problem.job_names)
-    if len(parts) > problem.factories:
-        raise InputError(f"the sequence has {len(parts)} parts, but the number of factories is {problem.factories}")
-    if len(parts) == 1 < data.factories:
-        raise InputError(f'the sequence must give each of the {problem.factories} factories its jobs: "1 3 | 2 4"')
-    words = [word for part in parts for word in part]
-    jobs, counting = _indices(words, "job", problem.jobs, problem.job_names)
-    if place is not None and data.insertion is None:
-        raise InputError("--place was given, but no workers are inserted into this shop")
-    staff = claim.staff if data.insertion or claim.staff is not None else _staff(problem, workers, counting)
-    repeats = not data.one_order and len(jobs) > data.jobs
-    seen = Counter(jobs.tolist())
-    for job, route in enumerate(problem.routes):
-        if seen[job] != (needed := len(route) if repeats else 1):
-            called = quote(problem.job_names[job]) if counting == "by name" and problem.job_names else None
-            who = f"job {called or job + (counting == 'from 1')} (jobs read {counting})"
-            rule = f"once for each of its {needed} operations" if repeats else "once"
-            raise InputError(f"{who} appears {seen[job]} times in the sequence, but must appear {rule}")
-    if data.insertion is not None:
-        found = _placed(problem, data, jobs, workers, place, int(counting != "from 0"))
-    elif repeats:
-        found = plan.from_order(data, np.argsort(np.argsort(jobs, kind="stable")), staff)
-    elif data.line:
-        orders = np.split(jobs, np.cumsum([len(part) for part in parts])[:-1])
-        found = plan.from_sequences(data, orders, staff)
-    else:
-        found = plan.from_job_order(data, jobs, staff)
-    return plan.to_schedule(data, found), counting
-
-
-def _placed(problem: Problem, data: Scaled, jobs: Integers, workers: Any, place: Any, base: int) -> plan.Plan:
-    if place is None:
-        raise InputError("a sequence needs the machine of the inserted workers too, such as --place 3")
-    machine = _indices([place], "machine", problem.machines, problem.machine_names, base)[0][0]
-    lanes = np.zeros(data.jobs, np.int64)
-    if workers is not None or data.is_doubled:
-        given = [] if workers is None else _split(workers, "workers", problem.worker_names)
-        if len(words := [word for part in given for word in part]) != data.jobs:
-            raise InputError(f"--workers must give the worker of each of the {data.jobs} jobs, in their sequence")
-        lanes[jobs] = _indices(words, "worker", problem.workers, problem.worker_names, base)[0]
-    return plan.from_placement(data, jobs, data.line.index(machine), lanes)
-
-
-def _staff(problem: Problem, workers: Any, job_counting: str) -> Integers | None:
-    if workers is None:
-        if problem.workers:
-            raise InputError('a sequence needs the worker of each machine too, such as --workers "2 1 3"')
-        return None
-    if not problem.workers:
-        raise InputError("--workers was given, but this instance has no workers")
-    words = [word for part in _split(workers, "workers", problem.worker_names) for word in part]
-    if len(words) != problem.machines:
-        raise InputError(f"--workers has {len(words)} entries, but needs {problem.machines}: one for each machine")
-    return _indices(words, "worker", problem.workers, problem.worker_names, int(job_counting != "from 0"))[0]
-
-
-def _split(given: Any, what: str, names: tuple[str, ...] | None) -> list[list[Any]]:
-    """The words of each factory's part. Where a name holds a space, commas or line ends alone separate them."""
-    if isinstance(given, str):
-        spaced = any(len(name.split()) > 1 for name in names or ()) and re.search(r"[,;\n]", given.strip())
-        parts = [re.split(r"[,;\n]" if spaced else r"[,;\s]", part.strip().strip("[]()")) for part in given.split("|")]
-        return [[word.strip() for word in part if word.strip()] for part in parts]
-    items = as_list(given, what)
-    return [as_list(item, f"a part of {what}") for item in items] if any(map(is_list, items)) else [items]
-
-
-def _indices(
-    words: list[Any], kind: str, count: int, names: tuple[str, ...] | None, default: int = 1
-) -> tuple[Integers, str]:
-    """Names if all the words are, else numbers: from 0 if 0 is among them, from 1 if `count` is, else `default`."""
-    if not words:
-        raise InputError("the sequence is empty")
-    index = {name: place for place, name in enumerate(names or ())}
-    if all(isinstance(word, str) and word in index for word in words):
-        return np.array([index[word] for word in words], np.int64), "by name"
-    for word in words:
-        if isinstance(word, str) and not is_numeral(word) and word not in index:
-            raise InputError(f"there is no {kind} {quote(word)}{suggest(word, index)}")
-    numbers = [whole(word, f"{kind} number {place} of the list") for place, word in enumerate(words, 1)]
-    base = 0 if 0 in numbers else 1 if count in numbers else default
-    if max(numbers) >= count + base:
-        raise InputError(f"there is no {kind} {max(numbers)}: counted from {base}, the last is {count + base - 1}")
-    return np.array(numbers, np.int64) - base, f"from {base}"

@@ -5,19 +5,23 @@ import contextlib
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 import sys
-import warnings
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
-from exactshop.instances.errors import InputError, InputWarning, quote
+from exactshop.instances.errors import InputError, quote, warn
 
 LARGEST_FILE = 256 * 2**20
+MOST_LINES = 10_000_000
+MOST_VALUES = 25_000_000
+DEEPEST = 50
 
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -25,21 +29,51 @@ _MARKS = (
 )
 
 
-def read_text(path: str) -> str:
-    """The text of a file, or of standard input for `-`, with "\\n" for every line end."""
+class NewerFormat(InputError):
+    pass
+
+
+def read_bytes(path: str) -> bytes:
+    """Those of a file, or of standard input for `-`."""
     try:
-        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as stream:
-            raw = stream.read(LARGEST_FILE + 1)
+        with contextlib.nullcontext(_standard_input()) if path == "-" else Path(path).open("rb") as stream:
+            is_large = path != "-" and os.fstat(stream.fileno()).st_size > LARGEST_FILE
+            raw = b"" if is_large else stream.read(LARGEST_FILE + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {_why(error)}", path) from None
-    if len(raw) > LARGEST_FILE:
+    if is_large or len(raw) > LARGEST_FILE:
         raise InputError(f"the file is larger than the limit of {LARGEST_FILE // 2**20} MiB", path)
-    text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return raw
+
+
+def _standard_input() -> IO[bytes]:
+    if sys.stdin is None:
+        raise ValueError("there is no standard input")
+    return getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+
+
+def read_text(path: str) -> str:
+    return decode(read_bytes(path), path)
+
+
+def decode(raw: bytes, path: str, encoding: str | None = None) -> str:
+    """The text, with "\\n" for every line end."""
+    text = _decode(raw, path, encoding).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     if "\0" in text:
         raise InputError("this is not a text file", path, text.count("\n", 0, text.index("\0")) + 1)
     if not text.strip():
         raise InputError("the file is empty", path, 1)
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"the file has more lines than the limit of {MOST_LINES:,}", path)
+    if len(text) > MOST_VALUES and _values(text) > MOST_VALUES:
+        raise InputError(f"the file has more values than the limit of {MOST_VALUES:,}", path)
     return text
+
+
+def _values(text: str) -> int:
+    """The words or the cells, whichever are more."""
+    words = text.encode("ascii", "replace").translate(bytes(b" x"[code > 32] for code in range(256))).count(b" x")
+    return max(words, *map(text.count, ",;\t"))
 
 
 def check_readable(path: str) -> None:
@@ -53,33 +87,47 @@ def check_readable(path: str) -> None:
         raise InputError(f"cannot read the file: {_why(error)}", path) from None
 
 
-def _decode(raw: bytes, path: str) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and raw[:4].count(0) == 2:
+def _decode(raw: bytes, path: str, stated: str | None) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), stated or "utf-8")
+    if encoding == "utf-8" and raw[:4].count(0) == 2:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
         return raw.decode(encoding)
-    except UnicodeDecodeError:
-        if b"\0" not in raw:
-            cause = (
-                "the file is not in UTF-8, so it was read as Windows-1252: its numbers are right, but names may not be"
-            )
-            warnings.warn(f"{path}: {cause}", InputWarning, stacklevel=2)
-        return raw.decode("cp1252", errors="replace")
+    except UnicodeError:
+        if stated is not None:
+            raise InputError(f"the file is not in {encoding}, which contradicts --encoding", path) from None
+    if b"\0" not in raw:
+        cause = "the file is not in UTF-8, so it was read as Windows-1252"
+        warn(f"{path}: {cause}. Its numbers are right; if its names are not, give --encoding")
+    return raw.decode("cp1252", errors="replace")
+
+
+def as_json(text: str) -> str | None:
+    """The text without its comment lines, if it is JSON."""
+    text = re.sub(r"^[ \t]*(#|//).*", "", text, flags=re.MULTILINE) if "#" in text or "//" in text else text
+    return text if re.match(r'\s*(\{|\[\s*([-\d"{\[\]]|$))', text) else None
 
 
 def parse_json(text: str) -> Any:
     """JSON with its decimals kept exact."""
+    too_deep = InputError(f"the JSON is nested more deeply than the limit of {DEEPEST}")
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_object)
+        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(f"broken JSON at column {error.colno}: {error.msg}", line=error.lineno) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise too_deep from None
     except InputError:
         raise
     except (ValueError, ArithmeticError):
         raise InputError("the JSON holds a number with too many digits") from None
+    level = [[document]]
+    for _ in range(DEEPEST + 1):
+        inside = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [item for items in inside for item in items if type(item) in (list, dict)]
+    if level:
+        raise too_deep
+    return document
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -96,7 +144,7 @@ def check_version(document: dict[str, Any], newest: int) -> None:
     if type(version) not in (int, Decimal) or version < 1:
         raise InputError(f'"format" must be a version number such as {newest}, not {quote(version)}')
     if version > newest:
-        raise InputError(f"the file is in format {version}, and this exactshop reads up to {newest}: upgrade it")
+        raise NewerFormat(f"the file is in format {version}, and this exactshop reads up to {newest}: upgrade it")
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,11 +1,13 @@
 """The tables of times in benchmark files. Each reader returns arguments for Problem."""
 
-import warnings
 from collections import Counter
 from typing import Any
 
-from exactshop.instances.errors import InputWarning
+from exactshop.instances.cleaning import check_operations
+from exactshop.instances.errors import warn
 from exactshop.instances.formats.lines import Line, expect_rows
+
+TIMES_OR_PAIRS = "the rows could be times, or `machine time` pairs: give --layout jobs for times, or --layout pairs"
 
 
 def matrix(rows: list[Line], jobs: int, machines: int, layout: str, header: Line) -> dict[str, Any]:
@@ -13,6 +15,7 @@ def matrix(rows: list[Line], jobs: int, machines: int, layout: str, header: Line
     height, width, each, other = (
         (jobs, machines, "job", "machine") if layout == "jobs" else (machines, jobs, "machine", "job")
     )
+    check_operations(jobs * machines)
     times = []
     for row in rows[:height]:
         row.expect(width, f"a time for each {other}")
@@ -26,6 +29,7 @@ def matrix(rows: list[Line], jobs: int, machines: int, layout: str, header: Line
 
 def pairs(rows: list[Line], jobs: int, machines: int, header: Line) -> dict[str, Any]:
     """One row per job of `machine time` pairs."""
+    check_operations(sum(len(row.words) for row in rows) // 2)
     times = []
     for row in rows[:jobs]:
         if len(row.words) % 2:
@@ -38,12 +42,13 @@ def pairs(rows: list[Line], jobs: int, machines: int, header: Line) -> dict[str,
     if jobs > 2 and lengths[machines] == jobs - 1:
         odd = next(row for row in rows if len(row.words) != 2 * machines)
         found = f"this job has {len(odd.words) // 2} operations, where all others have {machines}"
-        warnings.warn(str(odd.error(found)), InputWarning, stacklevel=2)
+        warn(str(odd.error(found)))
     return {"times": times, "routes": routes}
 
 
 def worker_times(rows: list[Line], jobs: int, machines: int, workers: int, header: Line) -> dict[str, Any]:
     """One row per job; for each step, the machine and one time per worker."""
+    check_operations(sum(len(row.words) for row in rows) // (workers + 1))
     times = []
     for row in rows[:jobs]:
         if len(row.words) % (workers + 1):

@@ -3,15 +3,16 @@
 from typing import Any
 
 from exactshop.instances.cleaning import MOST_OPERATIONS
-from exactshop.instances.errors import InputError, quote
+from exactshop.instances.errors import InputError, quote, warn
 from exactshop.instances.formats import tables
+from exactshop.instances.formats.choices import Choices
 from exactshop.instances.formats.lines import Line, is_value
 
 Sections = dict[str | None, tuple[Line, list[Line]]]
 """For each keyword, the line that opens its section and the rows in it. Rows under the header itself are at None."""
 
 
-def parse(lines: list[Line], layout: str | None, shop: str | None) -> tuple[dict[str, Any], str]:
+def parse(lines: list[Line], choices: Choices) -> tuple[dict[str, Any], str]:
     """The arguments of Problem, and the name of the format."""
     header = _find_header(lines)
     jobs = header.whole(0, "the number of jobs", 1, MOST_OPERATIONS)
@@ -34,7 +35,7 @@ def parse(lines: list[Line], layout: str | None, shop: str | None) -> tuple[dict
         if rows and len(rows[0].words) == 1 and any(len(row.words) > 1 for row in rows):
             opener, *rows = rows
             arguments["factories"] = opener.whole(0, "the number of factories", 1, MOST_OPERATIONS)
-        form = _form(header, rows, jobs, machines, layout, shop)
+        form = _form(header, rows, jobs, machines, choices)
         if form == "pairs":
             arguments |= tables.pairs(rows, jobs, machines, opener)
             name = "machine-time pairs"
@@ -43,9 +44,8 @@ def parse(lines: list[Line], layout: str | None, shop: str | None) -> tuple[dict
             name = f"a matrix whose rows are {form}"
 
     if "standard" in sections:
-        arguments["standard"] = tables.matrix(sections["standard"][1], jobs, machines, "jobs", sections["standard"][0])[
-            "times"
-        ]
+        opener, rows = sections["standard"]
+        arguments["standard"] = tables.matrix(rows, jobs, machines, "jobs", opener)["times"]
     if "duedate" in sections and "reldue" in sections:
         raise sections["reldue"][0].error("there are two sets of due dates: Duedate and Reldue")
     if "duedate" in sections:
@@ -98,13 +98,18 @@ def _is_rule(line: Line) -> bool:
     return line.words[0][:3] in ("+++", "***", "---", "===")
 
 
-def _form(header: Line, rows: list[Line], jobs: int, machines: int, layout: str | None, shop: str | None) -> str:
+def _form(header: Line, rows: list[Line], jobs: int, machines: int, choices: Choices) -> str:
     """Whether the rows are `pairs`, or a matrix of `jobs` or of `machines`. Damaged rows take the nearest form."""
+    layout, shop = choices.layout, choices.shop
     if not rows:
         return "pairs"
     width = sorted(len(row.words) for row in rows)[len(rows) // 2]
     numbered = sum(_names_machines(row, machines) for row in rows)
     whole_routes = width == 2 * machines and 2 * numbered > len(rows)
+    if layout == "machines" and width != jobs and (whole_routes or (width, len(rows)) == (machines, jobs)):
+        raise rows[0].error("there is a row for each job, which contradicts --layout machines")
+    if layout == "jobs" and width == jobs != len(rows) == machines and not whole_routes:
+        raise rows[0].error("there is a row for each machine, which contradicts --layout jobs")
     if layout is not None:
         return "pairs" if layout == "jobs" and width == 2 * machines else layout
     if whole_routes and (len(rows) != machines or jobs != 2 * machines):
@@ -118,12 +123,12 @@ def _form(header: Line, rows: list[Line], jobs: int, machines: int, layout: str 
     if numbered == len(rows) == jobs and shop != "open":
         if shop == "job" or any(len(row.words) != width for row in rows):
             return "pairs"
-        raise rows[0].error(
-            "the rows could be times, or `machine time` pairs: give --layout jobs for times, or --problem job for pairs"
-        )
+        raise rows[0].error(tables.TIMES_OR_PAIRS)
     if jobs != machines:
         return "jobs" if width == machines else "machines"
     if shop == "open" or jobs == 1:
+        if jobs > 1 and not choices.either_way:
+            warn("the rows of this square matrix were read as jobs; if they are machines, give --layout machines")
         return "jobs"
     tables.matrix(rows, jobs, machines, "jobs", header)  # a damaged matrix deserves its own message first
     raise rows[0].error(

@@ -1,5 +1,7 @@
 """Judges a user's table of values or sequences by what a campaign has proved."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,31 +9,19 @@ from exactshop.campaigns.reference import NAME, matching
 from exactshop.campaigns.rows import Row, Value, deviation
 from exactshop.campaigns.sets import Member
 from exactshop.instances import checker
-from exactshop.instances.errors import InputError
+from exactshop.instances.errors import InputError, in_file
 from exactshop.instances.exact import plain, spell
-from exactshop.instances.formats import sheets
+from exactshop.instances.formats.choices import Choices
 from exactshop.instances.formats.claims import Claim
 from exactshop.instances.problem import Problem
 from exactshop.instances.scaled import scale
 from exactshop.instances.schedule import Schedule
+from exactshop.instances.spreadsheets.headings import Table, key_of
+from exactshop.instances.spreadsheets.sources import read_table
 
 _VALUE = ("value", "claimed", "makespan", "cmax", "objective value", "result")
 _SEQUENCE = ("sequence", "permutation", "order", "solution")
-_NOT_CLAIMS = {
-    "n",
-    "m",
-    "f",
-    "jobs",
-    "machines",
-    "factories",
-    "size",
-    "seed",
-    "seconds",
-    "time",
-    "lb",
-    "lower",
-    "lower bound",
-}
+_NOT_CLAIMS = re.compile("|[nmf]|nx?m|jobs|machines|factories|size|seed|seconds|time|lb|lower|lowerbound")
 
 
 class Verdict(NamedTuple):
@@ -60,25 +50,11 @@ class _Entry:
 class Audit:
     """A table has a column of values or sequences; or else each further column holds the values of one method."""
 
-    def __init__(self, path: str, members: list[Member]) -> None:
-        table, self._entries = sheets.read_table(path, NAME), list[_Entry]()
-        name, value, sequence = map(table.column, (NAME, _VALUE, _SEQUENCE))
-        method, workers, place = map(table.column, (("method", "algorithm"), ("workers",), ("place",)))
-        wide = [at for at, key in enumerate(table.keys) if at != name and key and key not in _NOT_CLAIMS]
-        known = {member.name.rpartition("#")[2]: member for member in members} | {each.name: each for each in members}
-        for line in table.lines:
-            for column in wide if value is None and sequence is None else [value]:
-                number, label = (
-                    table.number(line, column),
-                    line.text(method) if column == value else table.header.text(column),
-                )
-                entry = _Entry(line.text(name), label, None if number is None else plain(number))
-                entry.member = matching(entry.instance, known)
-                if line.text(sequence) and entry.member and isinstance(entry.member.problem, Problem):
-                    _follow(entry, entry.member.problem, *(line.text(at) or None for at in (sequence, workers, place)))
-                self._entries += [entry] * (number is not None or bool(line.text(sequence)))
-        if not any(entry.member for entry in self._entries):
-            raise InputError("the table holds no value or sequence for an instance of the sets", path)
+    def __init__(self, path: str, members: list[Member], choices: Choices) -> None:
+        with in_file(path):
+            self._entries = list(_entries(read_table(path, NAME, choices.encoding, choices.decimal), members))
+            if not any(entry.member for entry in self._entries):
+                raise InputError("the table holds no value or sequence for an instance of the sets")
 
     def concerns(self, member: Member) -> bool:
         return any(entry.member is member for entry in self._entries)
@@ -117,6 +93,25 @@ class Audit:
         else:
             verdict, reason = "undecided", f"the optimum lies between {spell(bound)} and {spell(best)}"
         return Verdict(entry.instance, entry.method, claimed, verdict, best, bound, deviation(claimed, best), reason)
+
+
+def _entries(table: Table, members: list[Member]) -> Iterator[_Entry]:
+    name, value, sequence = map(table.called, (NAME, _VALUE, _SEQUENCE))
+    method, workers, place = map(table.called, (("method", "algorithm"), ["workers"], ["place"]))
+    wide = [at for at in table.columns if at != name and not _NOT_CLAIMS.fullmatch(key_of(table.heading(at)))]
+    known = {member.name.rpartition("#")[2]: member for member in members} | {each.name: each for each in members}
+    for line in table.lines:
+        for column in wide if value is None and sequence is None else [value]:
+            number, label = (
+                table.optional(line, column),
+                line.text(method) if column == value else table.heading(column),
+            )
+            entry = _Entry(line.text(name), label, None if number is None else plain(number))
+            entry.member = matching(entry.instance, known)
+            if line.text(sequence) and entry.member and isinstance(entry.member.problem, Problem):
+                _follow(entry, entry.member.problem, *(line.text(at) or None for at in (sequence, workers, place)))
+            if number is not None or line.text(sequence):
+                yield entry
 
 
 def _follow(entry: _Entry, problem: Problem, sequence: str | None, workers: str | None, place: str | None) -> None:

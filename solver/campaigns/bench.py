@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ from exactshop.campaigns.folder import Folder, key_of
 from exactshop.campaigns.jobs import Executor, Job
 from exactshop.campaigns.reference import Reference
 from exactshop.campaigns.rows import Row, compared
-from exactshop.instances.errors import InputError, choose, quote, suggest
+from exactshop.instances.cleaning import as_list
+from exactshop.instances.errors import InputError, quote, suggest
 from exactshop.instances.exact import exact, whole
+from exactshop.instances.formats.choices import Choices
 from exactshop.instances.problem import Problem
-from exactshop.instances.variants import OBJECTIVES, SHOPS
 from exactshop.running.clock import log
 from exactshop.running.run import Limits, cores
 
@@ -45,11 +47,7 @@ def bench(
     reference: File | None = None,
     audit: File | None = None,
     progress: OnProgress | None = None,
-    problem: str | None = None,
-    objective: str | None = None,
-    alpha: Any = None,
-    factories: int | None = None,
-    layout: str | None = None,
+    **reading: Any,
 ) -> Campaign:
     """Run methods on sets of instances, and keep the results in a folder. The same call resumes.
 
@@ -74,44 +72,26 @@ def bench(
         Interrupted: on Ctrl-C, once all that was found is saved.
     """
     names, limits = _methods(methods), Limits.checked(time_limit, threads, seed, iterations)
-    seeds, factor = (
-        whole(seeds, "seeds", 1, 10**5),
-        None if time_factor is None else exact(time_factor, "the time factor"),
-    )
+    own_seeds, choices = range(limits.seed, limits.seed + whole(seeds, "seeds", 1, 10**5)), Choices.checked(**reading)
+    factor = None if time_factor is None else exact(time_factor, "the time factor")
     if factor is not None and factor <= 0:
         raise InputError(f"the time factor must be above 0, not {quote(time_factor)}")
-    for given, known, what in (
-        (problem, SHOPS, "problem"),
-        (objective, OBJECTIVES, "objective"),
-        (layout, ("jobs", "machines"), "layout"),
-    ):
-        if given is not None:
-            choose(given, known, what)
-    flags = {"problem": problem, "objective": objective, "alpha": alpha, "factories": factories, "layout": layout}
-    table = None if reference is None else Reference(os.fspath(reference))
-    members = sets.members(
-        [instances] if isinstance(instances, str | os.PathLike | Problem) else instances, flags, Path(out)
-    )
-    claims = None if audit is None else Audit(os.fspath(audit), members)
-    members = [member for member in members if claims is None or claims.concerns(member)]
+    table = None if reference is None else Reference(os.fspath(reference), choices)
+    is_one = isinstance(instances, str | os.PathLike | Problem)
+    members = sets.members([instances] if is_one else as_list(instances, "the sets"), choices, Path(out))
+    claims = None if audit is None else Audit(os.fspath(audit), members, choices)
 
     jobs, unread = dict[str, Job](), list[Row]()
-    for member in members:
-        if isinstance(member.problem, InputError):
-            unread.append(
-                Row(member.name, "error", method=",".join(names), reason=str(member.problem), source=member.source)
-            )
+    for member in filter(claims.concerns, members) if claims else members:
+        name, source, problem = member
+        if isinstance(problem, InputError):
+            unread.append(Row(name, "error", method=",".join(names), reason=str(problem), source=source))
             continue
-        sha256, hint = fingerprint(member.problem), claims and claims.hint(member)
-        seconds = (
-            limits.seconds if factor is None else float(member.problem.jobs * member.problem.machines * factor / 1000)
-        )
-        for method in names:
-            for own in range(limits.seed, limits.seed + seeds):
-                key, each = key_of(member.name, sha256, method, own), replace(limits, seconds=seconds, seed=own)
-                jobs[key] = Job(
-                    key, *member[:2], sha256, member.problem, method, each, hint=hint if method == "solve" else None
-                )
+        sha256, hint = fingerprint(problem), claims and claims.hint(member)
+        seconds = limits.seconds if factor is None else float(problem.jobs * problem.machines * factor / 1000)
+        for method, own in product(names, own_seeds):
+            key, each = key_of(name, sha256, method, own), replace(limits, seconds=seconds, seed=own)
+            jobs[key] = Job(key, name, source, sha256, problem, method, each, hint=hint if method == "solve" else None)
 
     with Folder(Path(out)).opened() as folder:
 

@@ -104,7 +104,6 @@ class Job:
             "threads": self.limits.threads,
             "bound_units": bound_units,
             "workers": self.problem.workers,
-            "names": {kind: getattr(self.problem, f"{kind}_names") for kind in ("job", "machine", "worker")},
             "finished": datetime.now(UTC).isoformat(),
             **_surroundings(),
         }

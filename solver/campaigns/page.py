@@ -109,10 +109,11 @@ def _proofs(rows: list[Row]) -> str:
 
 def _gantt(document: dict[str, Any]) -> str:
     """One path for each colour, so that a page of hundreds stays small."""
-    operations, names = document["schedule"]["operations"], document["campaign"]["names"]
+    operations = document["schedule"]["operations"]
 
     def name(kind: str, index: int) -> str:
-        return str(names[kind][index][:24] if names[kind] else index if kind == "job" else f"{kind} {index}")
+        names = document.get(f"{kind}_names")
+        return str(names[index][:24] if names else index if kind == "job" else f"{kind} {index}")
 
     def station(each: dict[str, Any]) -> tuple[int, int, int]:
         return each.get("factory", -1), each["machine"], each.get("worker", -1)

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from exactshop.campaigns.rows import Row, Value
-from exactshop.instances.errors import InputError
+from exactshop.instances.errors import InputError, in_file, quote
 from exactshop.instances.exact import plain
-from exactshop.instances.formats import sheets
+from exactshop.instances.formats.choices import Choices
+from exactshop.instances.spreadsheets.sources import read_table
 
 Entry = TypeVar("Entry")
 
@@ -25,19 +26,18 @@ def matching(name: str, entries: dict[str, Entry]) -> Entry | None:
 
 
 class Reference:
-    def __init__(self, path: str) -> None:
-        table = sheets.read_table(path, NAME)
-        upper, lower, shop, objective = map(table.column, (_UPPER, _LOWER, ("problem",), ("objective",)))
-        if upper is None and lower is None:
-            raise InputError(
-                "a reference table needs a column `upper` or `lower` beside `instance`", path, table.header.number
-            )
+    def __init__(self, path: str, choices: Choices) -> None:
         self._tables: dict[tuple[str, str], dict[str, tuple[Value, Value]]] = {}
-        for line in table.lines:
-            entries = self._tables.setdefault((line.text(shop).lower(), line.text(objective).lower()), {})
-            high, low = (None if (x := table.number(line, at)) is None else plain(x) for at in (upper, lower))
-            if entries.setdefault(name := line.text(table.column(NAME)), (high, low)) != (high, low):
-                raise InputError(f"{name!r} has other values on an earlier line", path, line.number)
+        with in_file(path):
+            table = read_table(path, NAME, choices.encoding, choices.decimal)
+            name, upper, lower, shop, objective = map(table.called, (NAME, _UPPER, _LOWER, ["problem"], ["objective"]))
+            if upper is None and lower is None:
+                raise InputError("a reference table needs a column `upper` or `lower` beside `instance`")
+            for line in table.lines:
+                entries = self._tables.setdefault((line.text(shop).lower(), line.text(objective).lower()), {})
+                high, low = (None if (x := table.optional(line, at)) is None else plain(x) for at in (upper, lower))
+                if entries.setdefault(line.text(name), (high, low)) != (high, low):
+                    raise line.error(f"{quote(line.text(name))} has other values on an earlier line")
 
     def applied(self, row: Row) -> Row:
         """The row with this table's values in place of the built-in ones. `flow+workers` names a shop with workers."""

@@ -7,19 +7,20 @@ from exactshop.campaigns.audit import Verdict
 from exactshop.campaigns.folder import Folder
 from exactshop.campaigns.rows import COLUMNS, Group, Row, summary
 from exactshop.display import tabular
-from exactshop.instances.formats import files, sheets
+from exactshop.instances.formats import files
+from exactshop.instances.spreadsheets.cells import as_csv
 
 
 def write_results(folder: Folder, rows: list[Row]) -> None:
     lines = ([getattr(row, name) for name in COLUMNS] for row in rows)
-    files.write_text(folder.path / "results.csv", sheets.as_csv([COLUMNS, *lines]))
+    files.write_text(folder.path / "results.csv", as_csv([COLUMNS, *lines]))
 
 
 def write_all(folder: Folder, rows: list[Row], verdicts: Sequence[Verdict]) -> None:
     write_results(folder, rows)
-    files.write_text(folder.path / "summary.csv", sheets.as_csv([Group._fields, *summary(rows)]))
+    files.write_text(folder.path / "summary.csv", as_csv([Group._fields, *summary(rows)]))
     if verdicts:
-        files.write_text(folder.path / "audit.csv", sheets.as_csv([Verdict._fields, *verdicts]))
+        files.write_text(folder.path / "audit.csv", as_csv([Verdict._fields, *verdicts]))
     shown = [table for table in (tables.groups(rows), *tables.audit(verdicts), tables.runs(rows)) if table.lines]
     files.write_text(folder.path / "report.md", "\n".join(map(tabular.as_markdown, shown)))
     files.write_text(

@@ -28,6 +28,7 @@ class Row:
     machines: int | None = None
     factories: int | None = None
     workers: int | None = None
+    read_as: str | None = None
     found_by: str | None = None
     bound_by: str | None = None
     grade: str | None = None
@@ -56,6 +57,18 @@ class Row:
 
 COLUMNS = tuple(name for name in Row.__dataclass_fields__ if not name.startswith("_"))
 _NUMBERS = ("value", "lower_bound", "gap", "seconds", "jobs", "machines")
+_WORDS = (
+    "instance",
+    "status",
+    "problem",
+    "objective",
+    "notation",
+    "read_as",
+    "found_by",
+    "bound_by",
+    "grade",
+    "reason",
+)
 
 
 def row_of(key: str, document: dict[str, Any]) -> Row:
@@ -63,20 +76,8 @@ def row_of(key: str, document: dict[str, Any]) -> Row:
     own, known = document["campaign"], document["published"] or {"value": None, "lower_bound": None}
     if not all(isinstance(document[name], int | float | None) for name in _NUMBERS) or "schedule" not in document:
         raise TypeError
-    shared = (
-        *_NUMBERS,
-        "instance",
-        "status",
-        "problem",
-        "objective",
-        "notation",
-        "found_by",
-        "bound_by",
-        "grade",
-        "reason",
-    )
     return Row(
-        **{name: document[name] for name in shared},
+        **{name: document[name] for name in (*_NUMBERS, *_WORDS)},
         **{name: own[name] for name in ("method", "seed", "time_limit", "iterations", "threads", "source")},
         factories=document.get("factories"),
         workers=own["workers"] or None,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from exactshop.instances import reading, taillard
 from exactshop.instances.errors import InputError, quote, suggest
+from exactshop.instances.formats.choices import Choices
 from exactshop.instances.problem import Problem
 
 NAMED = {"taillard": "ta001..ta120", "taillard-job": "ta01..ta80", "distributed": "ta001_2..ta120_7"}
@@ -20,18 +21,15 @@ class Member(NamedTuple):
     problem: Problem | InputError
 
 
-def members(sets: Iterable[Any], flags: dict[str, Any], out: Path) -> list[Member]:
+def members(sets: Iterable[Any], choices: Choices, out: Path) -> list[Member]:
     """A set that does not exist is an error, but an instance that cannot be read is only a member without a problem."""
     sources = [source for each in sets for source in ([each] if isinstance(each, Problem) else _sources(each, out))]
     found = []
     for source in dict.fromkeys(sources):
         if isinstance(source, Problem):
-            changes = {
-                key.replace("problem", "shop"): x for key, x in flags.items() if x is not None and key != "layout"
-            }
-            found.append(Member(source.name, "", source.replace(**changes) if changes else source))
+            found.append(Member(source.name, "", source.replace(**choices.overruling)))
         else:
-            found += (Member(name, where, problem) for name, where, problem in reading.read_all(source, **flags))
+            found += map(Member._make, reading.read_all(source, choices))
     if not found:
         raise InputError("there is no instance to run")
     return found

@@ -31,12 +31,14 @@ class Call:
         """Call the function for what is left of the time limit. Its answer is saved and printed, also after Ctrl-C."""
         begun = time.monotonic()
         from exactshop.cli import display
+        from exactshop.instances.formats.choices import Choices
         from exactshop.instances.formats.claims import Claim, read_claim
 
         self._check_files(arguments.get("certificate"))
         claim = Claim()
         if self.schedule_file is not None:
-            claim = arguments["schedule"] = read_claim(self.schedule_file)
+            choices = Choices.checked(**self.flags)
+            claim = arguments["schedule"] = read_claim(self.schedule_file, choices.encoding, choices.decimal)
         problem, run = exactshop.read(self.instance, **claim.settings_under(self.flags)), getattr(exactshop, function)
         left = max(self.time_limit - (time.monotonic() - begun), 0) if self.time_limit > 0 else self.time_limit
         with display.live(problem, enabled=not self.as_json) as progress:

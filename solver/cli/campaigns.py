@@ -15,6 +15,7 @@ from exactshop.cli import options as flag
 from exactshop.cli import process
 
 
+@flag.reads()
 def bench(
     sets: Annotated[
         list[str],
@@ -23,6 +24,7 @@ def bench(
         ),
     ],
     out: Annotated[str, Option(metavar="DIR", help="The campaign's folder.")],
+    reading: flag.Reading,
     method: Annotated[
         list[str] | None, Option(metavar="NAMES", help="solve (the default), bound, or methods, with commas.")
     ] = None,
@@ -39,17 +41,9 @@ def bench(
         str | None, Option(metavar="FILE", help="A table of published values to compare with.")
     ] = None,
     audit: Annotated[str | None, Option(metavar="FILE", help="A table of your values or sequences to judge.")] = None,
-    problem: flag.Shop = None,
-    objective: flag.Objective = None,
-    alpha: flag.Alpha = None,
-    factories: flag.Factories = None,
-    layout: flag.Layout = None,
     as_json: flag.Json = False,
 ) -> None:
-    """Run whole sets of instances. The same command resumes.
-
-    Example: exactshop bench ta001..ta030 --out results --time-limit 10
-    """
+    """Run whole sets of instances. The same command resumes."""
     from exactshop.cli import display
 
     if time_limit is not None and time_factor is not None:
@@ -72,7 +66,7 @@ def bench(
                 reference=reference,
                 audit=audit,
                 progress=progress,
-                **flag.reading(problem, objective, alpha, factories, layout),
+                **reading,
             )
         except exactshop.Interrupted as interruption:
             campaign = interruption.result

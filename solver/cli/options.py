@@ -1,5 +1,8 @@
 """The arguments and flags that commands share."""
 
+import functools
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -13,20 +16,6 @@ Instance = Annotated[
         help="A file, FILE#NAME or FILE#3 from a file of several, or a built-in name such as ta011.",
         show_default=False,
     ),
-]
-Shop = Annotated[
-    str | None,
-    Option("--problem", metavar="NAME", help=f"One of {', '.join(SHOPS)}. By default, what the instance suggests."),
-]
-Objective = Annotated[
-    str | None, Option("--objective", metavar="NAME", help=f"One of {', '.join(OBJECTIVES)}. By default the first.")
-]
-Alpha = Annotated[
-    str | None, Option("--alpha", metavar="A", help="For makespan-lateness: A*Cmax + (1-A)*Lmax. By default 0.5.")
-]
-Factories = Annotated[int | None, Option("--factories", metavar="F", help="Factories of a distributed flow shop.")]
-Layout = Annotated[
-    str | None, Option("--layout", metavar="jobs|machines", help="What the rows of a bare matrix are, if unclear.")
 ]
 Method = Annotated[str, Option("--method", metavar="NAME", help="auto, cp, or a name from `exactshop list`.")]
 Parameters = Annotated[
@@ -63,7 +52,11 @@ Out = Annotated[str | None, Option("--out", metavar="FILE", help="Save the resul
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 ScheduleFile = Annotated[
     str | None,
-    Argument(metavar="[SCHEDULE_FILE]", help="A saved result, a schedule or a sequence.", show_default=False),
+    Argument(
+        metavar="[SCHEDULE_FILE]",
+        help="A saved result, a sequence, machine orders, or a sheet of starts.",
+        show_default=False,
+    ),
 ]
 Value = Annotated[str | None, Option("--value", metavar="V", help="A number to judge on its own.")]
 Objectives = Annotated[
@@ -87,8 +80,47 @@ CertificateSize = Annotated[
 CrossCheck = Annotated[bool, Option("--cross-check", help="Prove the bound again with an unrelated engine.")]
 
 
-def reading(
-    problem: str | None, objective: str | None, alpha: str | None, factories: int | None, layout: str | None
-) -> dict[str, Any]:
-    """The arguments of `read`."""
-    return {"problem": problem, "objective": objective, "alpha": alpha, "factories": factories, "layout": layout}
+Reading = dict[str, Any]
+"""The arguments of `read`. `reads` puts their flags in the place of a parameter `reading`."""
+
+_READING: dict[str, tuple[type, str, str | None, str]] = {
+    "problem": (str, "--problem", "NAME", f"One of {', '.join(SHOPS)}. By default, what the instance suggests."),
+    "objective": (str, "--objective", "NAME", f"One of {', '.join(OBJECTIVES)}. By default the first."),
+    "alpha": (str, "--alpha", "A", "For makespan-lateness: A*Cmax + (1-A)*Lmax. By default 0.5."),
+    "factories": (int, "--factories", "F", "Factories of a distributed flow shop."),
+    "layout": (str, "--layout", "jobs|machines|pairs", "What the rows of a bare matrix are, if unclear."),
+    "labels": (bool, "--labels/--no-labels", None, "Whether a sheet's first column or row only numbers the others."),
+    "totals": (bool, "--totals/--no-totals", None, "Whether a sheet's last row or column is a total."),
+    "decimal": (str, "--decimal", "point|comma", "A sheet's decimal mark, where 1,234 could mean two things."),
+    "encoding": (str, "--encoding", "NAME", "A file's code page, such as cp1250, if it is not Unicode."),
+}
+
+
+def reads(without: tuple[str, ...] = ()) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        flags = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option])
+            for name, (kind, flag, metavar, words) in _READING.items()
+            for option in [Option(flag, metavar=metavar, help=words, show_default=False)]
+            if name not in without
+        ]
+
+        @functools.wraps(command)
+        def wrapped(**given: Any) -> None:
+            command(reading={each.name: given.pop(each.name) for each in flags}, **given)
+
+        parameters = [
+            each.replace(kind=Parameter.KEYWORD_ONLY)
+            for own in signature(command).parameters.values()
+            for each in (flags if own.name == "reading" else [own])
+        ]
+        wrapped.__annotations__ = {each.name: each.annotation for each in parameters}
+        wrapped.__dict__["__signature__"] = Signature(parameters)
+        return wrapped
+
+    return decorate
+
+
+def example(*lines: str) -> str:
+    """The end of a command's help. The mark keeps each line whole."""
+    return "\b\nExample" + "s" * (len(lines) > 1) + ":\n" + "\n".join(f"  exactshop {line}" for line in lines)

@@ -65,7 +65,9 @@ class Assurance:
 
         record, data = session.record, session.data
         value = None if record.plan is None else data.user_value(record.plan.value)
-        claims = result._header() | {
+        header = {key: each for key, each in result._header().items() if not key.endswith("_names")}
+        claims = header | {
+            "instance": session.problem.name[:200],
             "value": writing.as_json(value),
             "schedule": result.schedule and result.schedule.to_dict(),
         }

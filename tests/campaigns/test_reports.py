@@ -10,13 +10,16 @@ import pytest
 import exactshop
 from exactshop import InputError, Problem, bench
 from exactshop.campaigns.sets import members
+from exactshop.instances.formats.choices import Choices
 
 TIMES = [[3, 2], [1, 4], [2, 2]]
 """The optimum is 9, by the order 2 1 3. The order 1 2 3 gives 11."""
 
 
-def names(*sets, out="absent", **flags):
-    return [member.name for member in members(sets, flags, Path(out))]
+def names(
+    *sets,
+):
+    return [member.name for member in members(sets, Choices(), Path("absent"))]
 
 
 def test_sets(tmp_path, file):
@@ -54,7 +57,9 @@ def test_an_audit_gives_every_verdict(tmp_path, file, command):
     exactshop.write(Problem(TIMES), tmp_path / "mine.json")
     lines = ["mine,9,", "mine,,1 2 3", "mine,8,", "mine,9,1 2 3", "mine,,1 1 3", "ta051,3840,", "other,5,"]
     claims = file("\n".join(["instance,makespan,sequence", *lines]), "claims.csv")
-    done = command("bench", "mine.json", "ta051", "ta052", "--out", "out", "--audit", claims, "--iterations", 1, "--json")
+    done = command(
+        "bench", "mine.json", "ta051", "ta052", "--out", "out", "--audit", claims, "--iterations", 1, "--json"
+    )
     verdicts = json.loads(done.stdout)["audit"]
     assert [each["verdict"] for each in verdicts] == [
         *("optimal", "suboptimal", "impossible", "infeasible", "infeasible", "undecided", "undecided")
@@ -80,9 +85,14 @@ def test_names_stay_text_in_every_report(tmp_path):
     with (tmp_path / "results.csv").open() as stream:
         assert next(csv.DictReader(stream))["instance"].startswith("'=1+1")
     tags, words, parser = [], [], HTMLParser()
-    parser.handle_starttag, parser.handle_data = lambda tag, attributes: tags.append((tag, dict(attributes))), words.append
+    parser.handle_starttag, parser.handle_data = (
+        lambda tag, attributes: tags.append((tag, dict(attributes))),
+        words.append,
+    )
     parser.feed(read["html"])
-    assert not [tag for tag, attributes in tags if tag in ("script", "b", "link") or {"src", "href"} & attributes.keys()]
+    assert not [
+        tag for tag, attributes in tags if tag in ("script", "b", "link") or {"src", "href"} & attributes.keys()
+    ]
     assert {"<b>", "</svg>"} <= set(words) and [tag for tag, _ in tags].count("svg") == 2
 
 

@@ -189,12 +189,12 @@ def test_a_split_proof_goes_on_after_a_stop(tmp_path):
         return [json.loads(content)["campaign"].get("subtrees") for content in stored(tmp_path).values()]
 
     def stop(*_):
-        if any(subtrees()):
+        if len(subtrees()[0] or []) > 1:
             raise KeyboardInterrupt
 
     bench("ta028", tmp_path, iterations=20)
     with pytest.raises(exactshop.Interrupted) as caught:
         bench("ta028", tmp_path, split=True, time_limit=600, progress=stop)
-    assert caught.value.result.rows[0].status == "feasible" and subtrees() != [[[0]]]
+    assert caught.value.result.rows[0].status == "feasible"
     (row,) = bench("ta028", tmp_path, split=True, time_limit=600).rows
     assert (row.status, row.value, subtrees()) == ("optimal", 2200, [[]])

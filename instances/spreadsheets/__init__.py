@@ -1,0 +1,1 @@
+"""Instances, schedules and other tables as spreadsheets save them: CSV, TSV and xlsx."""

@@ -1,0 +1,214 @@
+"""A sheet of jobs by machines, or the other way round. Where it could mean two things, a flag must say which."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from exactshop.instances.cleaning import check_operations
+from exactshop.instances.errors import InputError, quote, warn
+from exactshop.instances.exact import Number
+from exactshop.instances.formats import lines, tables
+from exactshop.instances.formats.choices import Choices
+from exactshop.instances.spreadsheets import headings
+from exactshop.instances.spreadsheets.cells import Line
+from exactshop.instances.spreadsheets.headings import Table, counts_up, key_of, meaning, numbered_kind, plain_label
+from exactshop.instances.spreadsheets.numerals import is_number, is_value
+
+PER_JOB = {"release": "the release date", "due": "the due date", "weights": "the weight"}
+DEFAULTS = {"release": 0, "weights": 1}
+_LETTERS = {"r": "release", "d": "due", "w": "weights"}
+_NEARLY = ("duedate", "release", "releasedate", "weight", "priority", "quantity", "average", "mean")
+"""A column that is called so, or nearly, is hardly a machine."""
+
+
+class _Strip(NamedTuple):
+    """A row or a column: its label, and its place among the table's lines or in them."""
+
+    label: str
+    at: int
+    is_row: bool
+
+
+@dataclass
+class _Grid:
+    table: Table
+    rows: list[_Strip]
+    columns: list[_Strip]
+
+    def cell(self, one: _Strip, other: _Strip) -> tuple[Line, int]:
+        row, column = (one, other) if one.is_row else (other, one)
+        return self.table.lines[row.at], column.at
+
+    def error(self, strip: _Strip, cause: str) -> InputError:
+        if strip.is_row:
+            return self.table.lines[strip.at].error(f"this row {cause}")
+        return (self.table.header or self.table.lines[0]).error(f"column {strip.at + 1} {cause}")
+
+
+def parse(table: Table, choices: Choices) -> tuple[dict[str, Any], str]:
+    """The arguments of Problem, and what the rows are."""
+    if not table.lines:
+        raise (table.header or table.sheet.lines[0]).error("there are no times under these headings")
+    check_operations((len(table.lines) - 4) * max(len(table.columns) - 8, 1))
+    table.expect_no_more_cells()
+    if _are_pairs(table, choices):
+        rows = [lines.Line(line.number, [table.sheet.numeral(x) for x in line.filled], None) for line in table.lines]
+        return tables.pairs(rows, len(rows), max(len(row.words) for row in rows) // 2, rows[0]), "machine-time pairs"
+    grid, corner = _labelled(table, choices)
+    grid.rows, grid.columns = (
+        _without_total(grid, *each, choices) for each in ((grid.rows, grid.columns), (grid.columns, grid.rows))
+    )
+    if not grid.rows or not grid.columns:
+        raise table.lines[0].error("the table holds no times")
+    layout = _layout(grid, corner, choices)
+    jobs, fields = (grid.rows, grid.columns) if layout == "jobs" else (grid.columns, grid.rows)
+    return _arguments(grid, jobs, fields), f"a matrix whose rows are {layout}"
+
+
+def _are_pairs(table: Table, choices: Choices) -> bool:
+    if choices.layout is not None:
+        return choices.layout == "pairs"
+    width = len(table.columns)
+    if table.header is not None:
+        meanings = [meaning(re.sub(r"\d", "", heading)) for heading in table.header.filled]
+        return width > 2 and meanings == ["machine", "time"] * (width // 2)
+    routes = ([plain_label(cell) for cell in line.filled[::2]] for line in table.lines)
+    machines = [{str(machine + base) for machine in range(width // 2)} for base in (0, 1)]
+    if width % 2 or width < 4 or not all(set(route) in machines for route in routes):
+        return False
+    if choices.shop != "job":
+        raise table.lines[0].error(tables.TIMES_OR_PAIRS)
+    return True
+
+
+def _labelled(table: Table, choices: Choices) -> tuple[_Grid, str]:
+    """The rows and columns of numbers with their labels, and the heading of the rows' labels."""
+    first, top = table.columns[0], table.lines[0]
+    if table.header is None and choices.labels is not False and len(table.lines) > 1 and counts_up(top.filled):
+        if choices.labels:
+            table = Table(table.sheet, table.above, top, table.lines[1:])
+        elif int(plain_label(top.filled[0])) < min(len(top.filled) - 1, 2):
+            raise top.error("the first row could number the columns: give --labels if it does, or --no-labels")
+    own = table.meaning("job")
+    if own is None and _holds_labels(table, first, choices, numbered_above=table.header is top):
+        own = first
+    rows = [_Strip(plain_label(line.text(own)), at, True) for at, line in enumerate(table.lines)]
+    columns = [
+        _Strip(plain_label(table.heading(at)), at, False)
+        for at in table.columns
+        if at != own and meaning(table.heading(at)) not in ("job", "note")
+    ]
+    return _Grid(table, rows, columns), table.heading(own)
+
+
+def _holds_labels(table: Table, column: int, choices: Choices, numbered_above: bool) -> bool:
+    cells, heading = [line.text(column) for line in table.lines], table.heading(column)
+    if numbered_kind([heading]) or len(table.columns) == 1:
+        return False
+    if 2 * sum(map(is_value, cells)) < len(cells) or meaning(heading) == "machine" or (table.header and not heading):
+        return True
+    numbers = cells if is_value(cells[-1]) else cells[:-1]
+    counted = counts_up(numbers) and (len(numbers) > 2 or numbers[:2] in (["0", "1"], ["1", "2"]))
+    if choices.labels is None and counted:
+        raise table.lines[0].error(
+            f"column {column + 1} could hold job numbers or times: give --labels for numbers, or --no-labels for times"
+        )
+    return bool(choices.labels) and (counted or not numbered_above)
+
+
+def _without_total(grid: _Grid, strips: list[_Strip], across: list[_Strip], choices: Choices) -> list[_Strip]:
+    """A total is left out if it is called so and adds up, or if the user says that it is one."""
+    if choices.totals is False or len(strips) < 2:
+        return strips
+    total = next((strip for strip in strips if meaning(strip.label) == "total"), strips[-1])
+    rest, is_called = [strip for strip in strips if strip is not total], meaning(total.label) == "total"
+    if not is_called and (len(rest) < 2 or numbered_kind([total.label]) or total.label[-1:].isdigit()):
+        return strips
+    adds_up = _adds_up(grid, total, rest, across)
+    if is_called and not adds_up and not choices.totals:
+        raise grid.error(total, "is called a total, but is not the sum: give --totals to drop it, or --no-totals")
+    if adds_up and not is_called and not choices.totals:
+        raise grid.error(total, "is the sum of the others: give --totals to drop it as a total, or --no-totals")
+    return rest if is_called or adds_up else strips
+
+
+def _adds_up(grid: _Grid, total: _Strip, rest: list[_Strip], across: list[_Strip]) -> bool:
+    def number(one: _Strip, other: _Strip) -> Number:
+        line, column = grid.cell(one, other)
+        return grid.table.sheet.number(line, column, "the number", True) if is_number(line.text(column)) else 0
+
+    rest, across = ([strip for strip in each if meaning(strip.label) not in PER_JOB] for each in (rest, across))
+    across = [strip for strip in across if meaning(strip.label) != "total"]
+    pairs = ((number(total, other), sum(number(strip, other) for strip in rest)) for other in across)
+    return any(number(total, other) for other in across) and all(-b <= (a - b) * 1000 <= b for a, b in pairs)
+
+
+def _layout(grid: _Grid, corner: str, choices: Choices) -> str:
+    """What the labels say the rows are; or the flag; or, where a mistake is unlikely or harmless, jobs."""
+    said, first = set(), grid.table.header or grid.table.lines[0]
+    for strips, same, other in ((grid.rows, "jobs", "machines"), (grid.columns, "machines", "jobs")):
+        labels = [strip.label for strip in strips if meaning(strip.label) not in PER_JOB]
+        if kind := "machines" if len(labels) < len(strips) else numbered_kind(labels):
+            said.add(same if kind == "jobs" else other)
+    if not said and meaning(corner) in ("job", "machine") and re.match("job|order|ma|st", key_of(corner)):
+        said = {f"{meaning(corner)}s"}
+    if choices.layout is not None and said and choices.layout not in said:
+        raise first.error(f"the labels say that the rows are {said.pop()}, which contradicts --layout {choices.layout}")
+    if choices.layout is not None or len(said) == 1:
+        return choices.layout or said.pop()
+    height, width, has_labels = len(grid.rows), len(grid.columns), grid.rows[0].label or grid.columns[0].label
+    if not said and (height == width == 1 or choices.either_way or (has_labels and height > width)):
+        return "jobs"
+    if not said and (has_labels or height > width):
+        warn(f"the {height} rows were read as jobs; if they are machines, give --layout machines")
+        return "jobs"
+    raise first.error(
+        f"the rows of this {height}×{width} matrix could be jobs or machines: give --layout jobs or --layout machines"
+    )
+
+
+def _arguments(grid: _Grid, jobs: list[_Strip], fields: list[_Strip]) -> dict[str, Any]:
+    arguments, machines, sheet = dict[str, Any](), [], grid.table.sheet
+    letters = _LETTERS if all(len(key := key_of(each.label)) != 1 or key in (*_LETTERS, "p") for each in fields) else {}
+    for field in fields:
+        name = letters.get(key_of(field.label)) or meaning(field.label)
+        if name in arguments:
+            raise grid.error(field, f"gives {PER_JOB[name]} a second time")
+        if name in PER_JOB:
+            cells = (grid.cell(job, field) for job in jobs)
+            arguments[name] = [
+                sheet.number(line, at, PER_JOB[name], name == "due")
+                if line.text(at) or name == "due"
+                else DEFAULTS[name]
+                for line, at in cells
+            ]
+        elif name in ("machine", "worker", "factory") or _is_doubtful(field.label):
+            raise grid.error(
+                field,
+                f"is called {quote(field.label)}, which is hardly a machine: remove it, or rename it "
+                "(to due, release or weight; or to job, machine and time for one row per operation)",
+            )
+        else:
+            machines.append(field)
+    if not machines:
+        raise grid.error(fields[0], "holds no times, nor does any other")
+    check_operations(len(jobs) * len(machines))
+    arguments["times"] = [[sheet.time(*grid.cell(job, machine)) for machine in machines] for job in jobs]
+    for job, times in zip(jobs, arguments["times"], strict=True):
+        if all(time is None for time in times):
+            raise grid.error(job, "is a job without any operation")
+    return arguments | {"job_names": _names(grid, jobs, "job"), "machine_names": _names(grid, machines, "machine")}
+
+
+def _is_doubtful(label: str) -> bool:
+    return bool(difflib.get_close_matches(key_of(label), _NEARLY, cutoff=0.83)) and key_of(label) != "weigh"
+
+
+def _names(grid: _Grid, strips: list[_Strip], kind: str) -> list[str] | None:
+    labels, seen = [strip.label for strip in strips], set()
+    for strip in strips if any(labels) else ():
+        if not strip.label or strip.label in seen:
+            raise grid.error(strip, f"repeats the {kind} name {quote(strip.label)}" if strip.label else "has no name")
+        seen.add(strip.label)
+    return headings.names_of(labels, kind) if any(labels) else None
