@@ -1,11 +1,11 @@
 """Writes an instance in a format that can hold it. Each file is read back first, so none says something else."""
 
-import contextlib
 import os
 from collections.abc import Iterator
 from typing import Any
 
 from exactshop.instances.errors import InputError, choose, quote, silently, warn
+from exactshop.instances.exact import spell
 from exactshop.instances.formats import files, json_instance, recognising, text_writing
 from exactshop.instances.formats.choices import Choices
 from exactshop.instances.problem import Problem
@@ -23,6 +23,11 @@ _DATA = {
     "weights": "weights",
 }
 _NAMES = ("job_names", "machine_names", "worker_names")
+_READINGS: dict[str, dict[str, Any]] = {
+    "": {},
+    " --layout pairs": {"layout": "pairs"},
+    " --no-labels --no-totals": {"labels": False, "totals": False},
+}
 
 
 def write(problem: Problem, path: str | os.PathLike[str], *, format: str = "json", by_operation: bool = False) -> None:
@@ -49,15 +54,22 @@ def render(problem: Problem, format: str, by_operation: bool = False) -> bytes:
         return json_instance.render(problem).encode()
     lost, fair = "workers' times" if problem.workers else "routes", []
     for content in _attempts(problem, format, by_operation):
-        if (copy := _read_back(content, problem)) is not None:
+        for copy, flags in _read_back(content, problem):
             lost = next((words for key, words in _DATA.items() if getattr(copy, key) != getattr(problem, key)), "")
-            if not lost and not _left_out(problem, copy):
-                return content
-            fair += [] if lost else [(content, copy)]
+            if not lost:
+                has_names = all(getattr(copy, key) == getattr(problem, key) for key in _NAMES)
+                fair.append((not has_names, flags, content))
+                break
+        if fair and fair[-1][:2] == (False, ""):
+            break
     if not fair:
         raise InputError(f"the format {format} cannot hold this instance's {lost}: json holds everything")
-    warn(f"the {format} file does not keep {'; '.join(_left_out(problem, fair[0][1]))}")
-    return fair[0][0]
+    is_nameless, flags, content = min(fair, key=lambda each: (each[0], len(each[1])))
+    if is_nameless:
+        warn(f"the {format} file does not keep the names")
+    if flags:
+        warn(f"the {format} file does not say everything: read it with{flags}")
+    return content
 
 
 def _attempts(problem: Problem, format: str, by_operation: bool) -> Iterator[bytes]:
@@ -72,6 +84,10 @@ def _attempts(problem: Problem, format: str, by_operation: bool) -> Iterator[byt
             else:  # the mark tells Excel that names are in UTF-8
                 text = cells.as_csv(rows, "," if format == "csv" else "\t")
                 yield text.encode("utf-8" if text.isascii() else "utf-8-sig")
+        if any(getattr(problem, key) for key in _NAMES):  # a name such as `due` or `12` can change what a sheet says
+            with silently():
+                nameless = problem.replace(**dict.fromkeys(_NAMES))
+            yield from _attempts(nameless, format, by_operation)
 
 
 def _settings(problem: Problem, has_routes: bool) -> list[list[Any]]:
@@ -83,17 +99,17 @@ def _settings(problem: Problem, has_routes: bool) -> list[list[Any]]:
     return rows + [["alpha", problem.alpha]] * (problem.alpha is not None)
 
 
-def _read_back(content: bytes, problem: Problem) -> Problem | None:
-    """As a user would, who adds a flag only when asked for one."""
-    for choices in (Choices(), Choices(layout="pairs"), Choices(labels=False, totals=False)):
-        with contextlib.suppress(InputError), silently():
-            return Problem(**recognising.members(content, "", choices)[0].parse()[0])
-    return None
-
-
-def _left_out(problem: Problem, copy: Problem) -> list[str]:
-    lost = ["the names"] * any(getattr(copy, key) != getattr(problem, key) for key in _NAMES)
-    for flag, key in (("problem", "shop"), ("objective", "objective"), ("alpha", "alpha")):
-        if (own := getattr(problem, key)) != getattr(copy, key):
-            lost.append(f"the {flag}: read it with --{flag} {own if isinstance(own, str) else float(own)}")
-    return lost
+def _read_back(content: bytes, problem: Problem) -> Iterator[tuple[Problem, str]]:
+    """What the file gives with the problem's shop and objective, and the flags that this takes: the fewest first."""
+    own: dict[str, Any] = {"problem": problem.shop, "objective": problem.objective, "alpha": problem.alpha}
+    own |= {"factories": problem.factories} if problem.shop == "distributed" else {}
+    stated = "".join(f" --{key} {x if isinstance(x, str) else spell(x)}" for key, x in own.items() if x is not None)
+    for flags, reading in _READINGS.items():
+        for more, choices in (("", Choices.checked(**reading)), (stated, Choices.checked(**reading, **own))):
+            try:
+                with silently():
+                    copy = Problem(**recognising.members(content, "", choices)[0].parse()[0] | choices.overruling)
+            except InputError:
+                continue
+            if (copy.shop, copy.objective, copy.alpha) == (problem.shop, problem.objective, problem.alpha):
+                yield copy, more.replace(" --objective makespan", "", problem.objective == "makespan") + flags

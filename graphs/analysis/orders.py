@@ -117,8 +117,8 @@ def refuse_insertion(problem: Problem) -> None:
 
 def feasible(problem: Problem, data: Scaled, given: Any) -> tuple[Schedule, Checked]:
     claim = as_claim(given)
-    schedule = claim.resolve(problem, data)[0]
     try:
+        schedule = claim.resolve(problem, data)[0]
         return schedule, check(problem, schedule)
     except Violation as violation:
         raise InputError(f"this is no feasible schedule of {problem.notation}: {violation}", claim.file) from None

@@ -83,7 +83,7 @@ def _has_size_line(sheet: Sheet) -> bool:
     if first is None or len(rows[first]) not in (2, 3, 5, 6) or not (rest := rows[first + 1 :]):
         return False
     is_like = [len(row) == len(rows[first]) for row in rest]
-    return 2 * sum(is_like) < len(is_like) and all(map(is_value, rest[0]))
+    return 2 * sum(is_like) < len(is_like) and is_value(rest[0][0])
 
 
 def _sheet(sheet: Sheet, choices: Choices) -> Parsed:

@@ -120,10 +120,11 @@ def _form(header: Line, rows: list[Line], jobs: int, machines: int, choices: Cho
         return "pairs"
     if width not in (jobs, machines) or (numbered == len(rows) == jobs and width != machines):
         return "pairs" if width == 2 * machines or 2 * numbered > len(rows) else "jobs"
-    if numbered == len(rows) == jobs and shop != "open":
+    if numbered == len(rows) == jobs:
         if shop == "job" or any(len(row.words) != width for row in rows):
             return "pairs"
-        raise rows[0].error(tables.TIMES_OR_PAIRS)
+        if shop != "open":
+            raise rows[0].error(tables.TIMES_OR_PAIRS)
     if jobs != machines:
         return "jobs" if width == machines else "machines"
     if shop == "open" or jobs == 1:

@@ -14,7 +14,7 @@ from exactshop.instances.exact import LARGEST, Number, exact, spell
 from exactshop.instances.spreadsheets import numerals
 
 _SAMPLE = 1000
-_FORMULA = r"(?='*\s*[=+\-@#])"
+_FORMULA = r"(?='*\s*([=+\-@#]|[\d.,]+\s+#))"
 """Text that a spreadsheet would take for a formula, or we for a comment."""
 
 
@@ -140,12 +140,15 @@ def sheet_of(text: str, delimiter: str, decimal: str | None = None) -> Sheet:
         raise InputError(f"cannot read the table: {error}", line=reader.line_num) from None
 
 
-def as_csv(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
+def escaped(text: str) -> str:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it, which we drop when we read it."""
+    return text if text == "-" else re.sub(f"^{_FORMULA}", "'", printable(text))
 
+
+def as_csv(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
     def cell(value: Any) -> Any:
         if isinstance(value, str):
-            return value if value == "-" else re.sub(f"^{_FORMULA}", "'", printable(value))
+            return escaped(value)
         return spell(value) if isinstance(value, Fraction) else round(value, 12) if isinstance(value, float) else value
 
     text = io.StringIO()

@@ -1,6 +1,7 @@
 """A schedule in a sheet: a sequence, the order of each machine, or the start of each operation."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exactshop.instances.errors import InputError, warn
@@ -28,6 +29,9 @@ def parse(sheet: Sheet, problem: Problem, is_spreadsheet: bool) -> Found | None:
         table.expect_no_more_cells()
         return _machine_rows(table, problem) if table.meaning("start") is None else Found(_timed(table, problem))
     jobs = set(problem.job_names or ())
+    if sheet.delimiter == " " and any(len(line.cells) > 1 and " ".join(line.cells) in jobs for line in sheet.lines):
+        column = [Line(line.number, [" ".join(line.cells)]) for line in sheet.lines]
+        sheet, is_spreadsheet = replace(sheet, lines=column), True
 
     def is_job(cell: str) -> bool:
         return cell in jobs or is_number(cell) or (not jobs and numbered_kind([cell]) == "jobs")

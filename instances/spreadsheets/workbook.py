@@ -9,7 +9,7 @@ from typing import Any
 
 from exactshop.instances.errors import InputError, missing_extra, printable, quote
 from exactshop.instances.formats import files
-from exactshop.instances.spreadsheets.cells import Sheet, lines_of
+from exactshop.instances.spreadsheets.cells import Sheet, escaped, lines_of
 
 _LAST_ROW, _LAST_COLUMN = 2**20, 2**14
 
@@ -68,7 +68,7 @@ def as_xlsx(rows: Iterable[list[Any]]) -> bytes:
         for column, value in enumerate(row, 1):
             cell = book.active.cell(number, column)
             if isinstance(value, str):
-                cell.value = "'" * value.startswith(("#", "'#")) + printable(value)
+                cell.value = escaped(value) if "#" in value or "'" in value else printable(value)
                 cell.data_type = "s"  # and never a formula
             else:
                 cell.value = float(value) if isinstance(value, Fraction) else value

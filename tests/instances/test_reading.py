@@ -83,6 +83,7 @@ def test_one_of_several_instances_is_chosen_by_name_or_number(file):
         ("", 1, "empty"),
         ("hello\n", 1, "no header"),
         (PAIRS.replace("9", "x"), 3, "finite number, not 'x'"),
+        (PAIRS.replace("5", "x"), 2, "finite number, not 'x'"),
         (PAIRS.replace("9", "-9"), 3, "negative"),
         (PAIRS.replace("9 1 3", "9 1"), 3, "pairs"),
         (PAIRS.replace("9 1 3", "9 7 3"), 3, "no machine 7"),

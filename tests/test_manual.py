@@ -1,0 +1,59 @@
+"""The examples in the README, the docs and `--help`, run as a user would: in order, in an empty folder."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+import typer.main
+
+from exactshop.cli.commands import app
+
+from samples import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def run_line(command, line):
+    expected = re.search(r"# exits with (\d)", line)
+    done = command(*shlex.split(line, comments=True)[1:])
+    assert done.returncode == (int(expected[1]) if expected else 0), line + done.stdout + done.stderr
+    assert "warning" not in done.stderr, line + done.stderr
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda p: p.name)
+def test_the_examples_of_a_page_work(page, command, file, tmp_path):
+    for language, name, text in BLOCK.findall(page.read_text("utf-8")):
+        if name:
+            file(text, name)
+            assert language != "json" or command("solve", name).returncode == 0
+        elif language == "python":
+            done = subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            assert set(re.findall(r"^print\(.*  # (.*)", text, re.MULTILINE)) <= set(done.stdout.splitlines())
+        else:
+            assert language == "sh"
+            for line in re.findall(r"^exactshop .*", text, re.MULTILINE):
+                run_line(command, line)
+
+
+def test_every_command_has_examples_that_work(command):
+    commands = typer.main.get_command(app).commands
+    for name, each in commands.items():
+        lines = re.findall(r"exactshop .*", each.epilog)
+        assert any(line.startswith(f"exactshop {name}") for line in lines)
+        for line in lines:
+            run_line(command, line)
+    assert "\n    exactshop bound ta051" in command("bound", "--help").stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
