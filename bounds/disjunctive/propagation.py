@@ -44,9 +44,7 @@ def propagate(shop: Shop, memory: Memory, node: Integers, limit: int) -> int:
         for machine in range(shop.machines):
             if not peek(node, shop.changed_at + machine):
                 continue
-            if len(memory.log) and memory.counters[LOGGED] + 6 * len(memory.before) + 6 * shop.operations + 9 > len(
-                memory.log
-            ):
+            if 0 < len(memory.log) < memory.counters[LOGGED] + 6 * len(memory.before) + 6 * shop.operations + 9:
                 return PAUSED
             poke(node, shop.changed_at + machine, 0)
             busy = True
@@ -57,6 +55,18 @@ def propagate(shop: Shop, memory: Memory, node: Integers, limit: int) -> int:
             note(memory, CYCLE, 0, 0)
             return DEAD
     return SETTLED
+
+
+@helper
+def sort_by_head(shop: Shop, memory: Memory, node: Integers, machine: int, side: int) -> None:
+    """The order that is kept may be another node's. An earliest end in that order would be too late."""
+    by_head, own, row = memory.by_head, HEADS + side * shop.operations, side * shop.operations + shop.begins[machine]
+    for index in range(shop.begins[machine + 1] - shop.begins[machine]):
+        operation, at = peek(by_head, row + index), row + index
+        while at > row and peek(node, own + peek(by_head, at - 1)) > peek(node, own + operation):
+            poke(by_head, at, peek(by_head, at - 1))
+            at -= 1
+        poke(by_head, at, operation)
 
 
 @helper
@@ -71,12 +81,7 @@ def _visit(shop: Shop, memory: Memory, node: Integers, machine: int, side: int, 
     own, far, spare = HEADS + side * shop.operations, HEADS + (1 - side) * shop.operations, memory.spare
     by_head, row, longest = memory.by_head, side * shop.operations + low, 0
     memory.counters[WORK] += count * count + 20
-    for index in range(count):
-        operation, at = peek(by_head, row + index), row + index
-        while at > row and peek(node, own + peek(by_head, at - 1)) > peek(node, own + operation):
-            poke(by_head, at, peek(by_head, at - 1))
-            at -= 1
-        poke(by_head, at, operation)
+    sort_by_head(shop, memory, node, machine, side)
     for index in range(count):  # rows of head, time and tail
         operation = peek(by_head, row + index)
         poke(spare, 4 * index, peek(node, own + operation))

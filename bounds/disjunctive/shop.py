@@ -82,7 +82,7 @@ class Memory(NamedTuple):
     before: np.ndarray
     """For a pair, 1 if a branch put b before a, and 2 if after."""
     by_head: Integers
-    """For each side, each machine's operations by rising head. Kept, since it changes little."""
+    """For each side, each machine's operations by rising head. Kept, since it changes little: sort it before use."""
     blame: Integers
     """For each operation, how often it had a part in a dead end."""
     spare: Integers

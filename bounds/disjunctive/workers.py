@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactshop.bounds.disjunctive.propagation import OVERLOAD, SHORTAGE, WORKER, lift, note
+from exactshop.bounds.disjunctive.propagation import OVERLOAD, SHORTAGE, WORKER, lift, note, sort_by_head
 from exactshop.bounds.disjunctive.shop import HEADS, WORK, Memory, Shop
 from exactshop.graphs.assignment import COLUMN_OF, ROW_OF, augment
 from exactshop.graphs.compiling import helper, kernel
@@ -40,7 +40,10 @@ def narrow(shop: Shop, memory: Memory, matching: Matching, node: Integers, limit
         flags, options, score, most, choice = shop.allowed_at + machine * shop.workers, 0, 0.0, 0, 0
         for worker in range(shop.workers):
             options += peek(node, flags + worker)
-        for worker in range(shop.workers if options > 1 else 0):
+        if options <= 1:
+            continue
+        sort_by_head(shop, memory, node, machine, 0)
+        for worker in range(shop.workers):
             if not peek(node, flags + worker):
                 continue
             bound, threshold = _bound(shop, memory, node, machine, worker)
@@ -52,7 +55,7 @@ def narrow(shop: Shop, memory: Memory, matching: Matching, node: Integers, limit
                 poke(node, flags + worker, 0)
                 note(memory, WORKER, machine, worker)
                 note(memory, OVERLOAD, 2 * shop.begins[machine], threshold)
-        if options > 1 and score < least:
+        if score < least:
             best, least = machine * shop.workers + choice, score
     if not changed and _can_staff(shop, matching, node):
         return best

@@ -4,8 +4,10 @@ import pytest
 
 import exactshop
 from exactshop import Problem, solve
-from exactshop.bounds.disjunctive.shop import lay_out
+from exactshop.bounds.disjunctive import workers
+from exactshop.bounds.disjunctive.shop import lay_out, new_memory
 from exactshop.bounds.disjunctive.walker import Walker
+from exactshop.bounds.formulas.one_machine import jackson
 from exactshop.engines import assignments
 from exactshop.instances.scaled import scale
 
@@ -69,3 +71,15 @@ def test_assignments_agree_with_the_whole_cp_model(shop, patience, monkeypatch):
         problem = problem.replace(shop=shop, release=[seed // 3 * 20 * job for job in range(5)])
         ours, theirs = (solve(problem, method=method) for method in ("assignments", "cp"))
         assert (ours.status, theirs.status, ours.value) == ("optimal", "optimal", theirs.value)
+
+
+def test_a_worker_is_dropped_exactly_if_the_machine_is_overloaded_whatever_order_an_earlier_node_left():
+    for seed in range(30):
+        data = scale(samples.problem("job+workers", "makespan", seed, 5, 3, plain=True))
+        laid, own = lay_out(data), data.on_machine[0]
+        bound = jackson(data.heads[own], data.worker_time[own, 0], data.tails[own])
+        for limit in (bound, bound + 1):
+            memory, node = new_memory(laid, logs=True), laid.root.copy()
+            memory.by_head[: len(own)] = (-data.heads[own]).argsort()
+            workers.narrow(laid, memory, workers.new_matching(laid), node, limit)
+            assert (memory.log[:3].tolist() == [workers.WORKER, 0, 0]) == (limit == bound)

@@ -20,7 +20,7 @@ def test_names_reach_every_output(command, file, tmp_path):
     path = file(SHEET, "shop.csv")
     solved = command("solve", path, "--out", "best.json", "--gantt", "chart.svg").stdout
     explained = command("explain", path, "best.json", "--graph", "graph.dot").stdout
-    assert "lid frame $door$" in solved and "3 jobs" in solved and "CSV" in solved
+    assert "lid, frame, $door$" in solved and "3 jobs" in solved and "CSV" in solved
     assert "<saw>" in explained and "$door$" in (tmp_path / "graph.dot").read_text()
     assert json.loads((tmp_path / "best.json").read_text())["job_names"] == ["frame", "$door$", "lid"]
     assert all(name in (tmp_path / "chart.svg").read_text() for name in ("$door$", "&lt;saw&gt;"))
@@ -74,7 +74,7 @@ def test_it_solves_where_no_cache_can_be_written(tmp_path):
         name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
     }
     environment |= {"HOME": str(tmp_path / "home"), "PYTHONPATH": str(tmp_path)}
-    code = "import exactshop.graphs.compiling as c, exactshop as e; print(e.solve('ta001', method='neh').value, c.__file__)"
+    code = "import exactshop as e; print(e.solve('ta001', method='neh').value, e.graphs.__file__)"
     done = subprocess.run(
         [sys.executable, "-S", "-c", f"import sys; sys.path += {sys.path!r}; {code}"],
         env=environment,
