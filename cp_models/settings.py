@@ -24,8 +24,10 @@ def parameters(data: Scaled, threads: int, seed: int, for_bound: bool) -> dict[s
         "absolute_gap_limit": 0.0,
     }
     # Strong propagation proves small shops several times as fast, but slows the search for schedules in larger ones.
+    # Both options order each pair by one literal. With times of 0 both orders can hold, and 9.15 then loses optima.
     strong = not data.one_order and data.operations <= (160 if data.line else 250)
-    settings["use_strong_propagation_in_disjunctive" if strong else "use_dynamic_precedence_in_disjunctive"] = True
+    option = "use_strong_propagation_in_disjunctive" if strong else "use_dynamic_precedence_in_disjunctive"
+    settings[option] = bool(data.time.all())
     if largest_value(data) >= 2**30:
         settings["presolve_inclusion_work_limit"] = 0  # google/or-tools 5293: a wrong optimum with large coefficients
     if threads == 1:

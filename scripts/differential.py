@@ -1,4 +1,4 @@
-"""Runs engines, bounds and certificates against each other on random instances, and stops at a disagreement.
+"""Runs engines, bounds and certificates against each other on random instances, and reports each disagreement.
 
 Each instance gets every exact engine that applies, every quick bound, a certificate, and some of the heuristics and
 MIPs in turn. The smallest are also enumerated. An instance that fails is saved.
@@ -84,7 +84,8 @@ def guarded(seed: int) -> Counter[str]:
         return compare(seed)
     except Exception as error:
         exactshop.write(instance(seed)[0], f"disagreement-{seed}.json")
-        raise RuntimeError(f"instance {seed}, saved as disagreement-{seed}.json: {error!r}") from error
+        print(f"instance {seed}, saved as disagreement-{seed}.json: {error!r}", flush=True)
+        return Counter(disagreements=1)
 
 
 if __name__ == "__main__":
@@ -99,4 +100,6 @@ if __name__ == "__main__":
             total += counts
             if done % 1000 == 0:
                 print(f"{done} instances", file=sys.stderr, flush=True)
-    print(f"{options.instances} instances, no disagreement. Runs:", dict(total.most_common()))
+    failures = total.pop("disagreements", 0)
+    print(f"{options.instances} instances, {failures} disagreements. Runs:", dict(total.most_common()))
+    sys.exit(failures > 0)

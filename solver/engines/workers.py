@@ -55,7 +55,8 @@ def pool(run: Run, threads: int, name: str) -> list[Task]:
         pools.append(Pool(data, partial(_by_insertion, data, generator, passing=True), generator))
     if (best := run.record.plan) and (best.sequences or not data.line):
         pools[0].admit(best)
-    pools[0].admit(plan.from_job_order(data, np.arange(data.jobs), run.workers))
+    pools[0].admit(first := plan.from_job_order(data, np.arange(data.jobs), run.workers))
+    run.record.offer(first, name)
 
     def turns() -> Iterator[plan.Plan | None]:
         for turn in count():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
-from exactshop import InternalError, Problem
+from exactshop import InternalError, Problem, solve
 from exactshop.cp_models import models, settings
 from exactshop.cp_models.search import Search
 from exactshop.graphs.assignment import relax_tour
@@ -86,3 +86,15 @@ def test_the_filtered_circuit_takes_its_hint_too():
     base, reduced, _ = relax_tour(delay_matrix(data))
     model = models.build_tour(data, random_hint(data, 0), lambda: None, base=base, reduced=reduced, below=5)
     assert takes_hint(model)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[[1, 2, 0], [1, 1, 2], [2, 0, 0], [0, 2, 0]], [[1, 0, 0], [2, 2, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]],
+)
+def test_zero_times_that_meet_at_one_instant_cost_no_optimum(times):
+    """With strong propagation, OR-Tools 9.15 proves a value that is one too high for each."""
+    problem = Problem(times, shop="flow")
+    assert solve(problem, method="cp", parameters={"warm_up": 0}, threads=1).value == max(
+        map(sum, zip(*times, strict=True))
+    )
