@@ -92,10 +92,15 @@ def read_claim(path: str, encoding: str | None = None, decimal: str | None = Non
         source = sources.load(path, encoding, decimal)
         if isinstance(source, Sheet):
             return Claim(file=path, sheet=source)
+        if re.fullmatch(r"\s*\['[^\"\\]*'\]\s*", source):  # a list as Python prints it
+            source = source.replace("'", '"')
+        source = re.sub(r" *(->|→) *", ",", source) if files.as_json(source) is None else source
         if (document := files.as_json(source)) is not None:
             return claim_from(files.parse_json(document), path)
         sequence = None if sources.is_named_as_sheet(path) else re.sub(r"#.*", "", source)
-        return Claim(sequence=sequence, file=path, sheet=cells.sheet_of(source, cells.delimiter_of(source), decimal))
+        return Claim(
+            sequence=sequence, file=path, sheet=cells.sheet_of(source, cells.delimiter_of(source, decimal), decimal)
+        )
 
 
 def claim_from(document: Any, file: str | None = None) -> Claim:

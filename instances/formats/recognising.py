@@ -32,7 +32,7 @@ def members(raw: bytes, path: str, choices: Choices) -> list[Member]:
     content = files.decode(raw, path, choices.encoding)
     if (document := files.as_json(content)) is not None:
         return [Member(None, lambda: (json_instance.parse(document), "JSON"), document)]
-    delimiter = cells.delimiter_of(content)
+    delimiter = cells.delimiter_of(content, choices.decimal)
     if delimiter not in " \t":
         return [Member(None, partial(_sheet, cells.sheet_of(content, delimiter, choices.decimal), choices))]
     blocks = split_instances(content)
@@ -52,18 +52,21 @@ def _either(content: str, delimiter: str, is_named: bool, benchmark: Callable[[]
     keys = set(map(headings.key_of, header.filled)) if header else set()
     if delimiter == "\t" and len(keys) > 1 and not keys <= _SIZES:
         return _sheet(cells.sheet_of(content, delimiter, choices.decimal), choices)
+    has_words = len(keys) == width and not keys <= _SIZES
     try:
         parsed = benchmark()
     except InputError as error:
         is_headed = "job" in keys or headings.numbered_kind(header.filled if header else []) is not None
-        if not is_even or not (is_named or is_headed or width not in (2, 3, 5, 6) or (choices.layout and width > 2)):
-            if is_even and delimiter == "\t" and not all(map(is_value, lines[-1].filled)):
-                return _sheet(cells.sheet_of(content, delimiter, choices.decimal), choices)
-            error.cause += " (a matrix without that size line needs headings, or the ending .tsv)" * is_even
+        is_labelled = delimiter == "\t" and is_even and not all(map(is_value, lines[-1].filled))
+        is_wide = width not in (2, 3, 5, 6) or (width > 2 and (choices.layout or has_words or delimiter == "\t"))
+        if not (is_even and (is_named or is_headed or is_labelled or is_wide)):
+            cure = "--layout, a column `job`" if width > 2 else "a column `job`"
+            error.cause += f" (a matrix without that size line needs {cure} or the ending .tsv)" * is_even
             raise
     else:
-        if is_named and is_even:
-            warn(str(lines[0].error("this row was read as the size of the shop; if it holds times, add headings")))
+        if is_even and (is_named or has_words or delimiter == "\t"):
+            cause = "this row was read as the size of the shop; if it holds times, add a column `job`"
+            warn(str(lines[0].error(cause)))
         return parsed
     return _sheet(cells.sheet_of(content, "\t" if is_named and width == 1 else delimiter, choices.decimal), choices)
 
@@ -105,6 +108,9 @@ def _sheet(sheet: Sheet, choices: Choices) -> Parsed:
 
 def _is_size(sheet: Sheet) -> bool:
     """Otherwise the first row of a matrix is short."""
-    rows = [line.filled for line in sheet.lines if all(map(is_value, line.filled))]
+    lines = [line for line in sheet.lines if all(map(is_value, line.filled))]
+    if len(lines) > 1 and len(lines[0].cells) == len(lines[1].cells):  # it has an empty cell
+        return False
+    rows = [line.filled for line in lines]
     sizes = {headings.plain_label(cell) for cell in rows[0][:2]}
     return any(str(count) in sizes for count in (len(rows) - 1, len(rows) - 2, (len(rows) - 1) // 2))

@@ -98,6 +98,8 @@ def lines_of(rows: Iterable[tuple[int, list[str]]]) -> list[Line]:
 
 
 def _before_comment(number: int, cells: list[str]) -> list[str]:
+    if re.fullmatch(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!)", cells[0]):
+        raise InputError(f"column 1 holds the spreadsheet's error {cells[0]}", line=number)
     if cells[0].startswith("#") and (cells[0] != "#" or not any(cells[1:])):
         if re.match(r"#[^\s#]", cells[0]) and any(map(numerals.is_number, cells[1:])):
             cure = f"write '{cells[0][:20]} for a name, or put a space after #"
@@ -110,7 +112,7 @@ def _before_comment(number: int, cells: list[str]) -> list[str]:
     return cells
 
 
-def delimiter_of(text: str) -> str:
+def delimiter_of(text: str, decimal: str | None = None) -> str:
     """The first of tab, semicolon and comma that parts about as many of the first lines as any other. Else a space."""
     if declared := re.match(r'\s*"?sep=([^\w\s"]|\t)"?\n', text):
         return declared[1]
@@ -122,16 +124,31 @@ def delimiter_of(text: str) -> str:
         return sum(len(cells) > 1 and test(map(numerals.is_value, cells)) for cells in rows)
 
     counts = {delimiter: parted(delimiter) for delimiter in ("\t", ";", ",", None)}
+    only_decimals = not re.search(r"(^|\D),|,(\D|$)|,\d+,", "\n".join(sample))
+    if only_decimals and (decimal == "comma" or counts[None] >= counts[","]):
+        counts[","] = 0
+        counts[None] += "," in "".join(sample)
     if not any(counts.values()):  # a table of names
         counts = {delimiter: sum(delimiter in line for line in sample) for delimiter in "\t;,"}
     return next((each for each, count in counts.items() if count and 2 * count > max(counts.values())), None) or " "
 
 
+def _uncommented(text: str, delimiter: str) -> str:
+    """numpy writes the headings as a comment."""
+    first, second, *_ = [line.split(delimiter) for line in f"{text[:10000]}\n".split("\n", 2)]
+    is_heading = first[0].startswith("# ") and {"job", "due", "release", "weight"} & {
+        c.strip("# ").lower() for c in first
+    }
+    fits = len(first) == len(second) > 1 and numerals.is_value(second[-1].strip())
+    return text[2:] if is_heading and fits and delimiter != " " else text
+
+
 def sheet_of(text: str, delimiter: str, decimal: str | None = None) -> Sheet:
+    text = _uncommented(text, delimiter)
     text = re.sub(
         r'\A\s*"?sep=."?$|^[ \t]*#[ #].*', lambda match: "\n" * match[0].count("\n"), text, flags=re.MULTILINE
     )
-    if delimiter == " ":
+    if delimiter == " " and not re.search(r'^"[^"\n]*" "', text, re.MULTILINE):
         return Sheet(lines_of(enumerate(map(str.split, text.split("\n")), 1)), delimiter, decimal)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:

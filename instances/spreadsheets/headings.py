@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from exactshop.instances.errors import quote, warn
 from exactshop.instances.exact import Number
@@ -16,14 +16,14 @@ _TITLES = 100
 """The most lines above the headings."""
 _ID = "(id|name|no|nr|num|number|index)"
 _MEANINGS = {
-    "job": rf"(jobs?|orders?|parts?|products?|items?|auftrag){_ID}?|jobs?machines?|{_ID}|unnamed0",
+    "job": rf"(jobs?|(work)?orders?|parts?|products?|items?|lots?|sku|po|auftrag){_ID}?|jobs?machines?|{_ID}|unnamed0",
     "machine": rf"(machines?|stations?|stages?|resources?|workcent(er|re)|maschine|m[aá]quina){_ID}?|machines?jobs?",
     "worker": rf"(workers?|operators?){_ID}?",
     "factory": rf"(factory|plant){_ID}?",
-    "time": r"(proc|processing|process|operation|run)?(times?|duration)|pij|processing|minutes|hours|dauer",
+    "time": r"(proc|processing|process|operation|run|cycle)?(times?|duration)|p|t|pij|processing|minutes|hours|dauer",
     "step": rf"(step|op|operation|position|pos|rank|task){_ID}?",
-    "start": r"(start|begin|starting)(time|s)?",
-    "end": r"(end|finish|completion)(time|s)?",
+    "start": r"(start|begin|starting)(time|s)?(at)?",
+    "end": r"(end|finish|completion)(time|s)?(at)?",
     "standard": r"standard(time)?",
     "due": r"due(dates?|time|day)?|deadlines?|dj",
     "release": r"(release|ready|arrival)(dates?|times?|day)?|rj",
@@ -32,6 +32,8 @@ _MEANINGS = {
     "note": r"notes?|comments?|remarks?|description|customer",
 }
 _MEANING = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _MEANINGS.items()))
+_BESIDE_JOB = re.compile(f"order|seq(uence)?{_ID}?")
+"""Headings that mean a step where another column holds the job."""
 SETTINGS = {"problem": "shop", "objective": "objective", "alpha": "alpha", "factories": "factories"}
 """What a line of two cells above the table may set."""
 
@@ -79,7 +81,19 @@ class Table:
         found = [at for at in self.columns if meaning(self.heading(at)) == name]
         named = [at for at in found if key_of(self.heading(at)).endswith("name")]
         outright = [at for at in found if key_of(self.heading(at)).startswith(name)]
+        if name == "step" and not found and (job := self.meaning("job")) is not None:
+            found = [at for at in self.columns if at != job and _BESIDE_JOB.fullmatch(key_of(self.heading(at)))]
         return self._only(named or outright or found)
+
+    def is_index(self, column: int) -> bool:
+        """It only numbers the rows, as pandas and R do."""
+        return self.heading(column) in ("", "#") and counts_up([line.text(column) for line in self.lines])
+
+    def others(self, *meanings: str) -> list[int]:
+        """The columns that have none of these meanings, and are no note and no index."""
+        own = {self.meaning("step")} if "step" in meanings else set()
+        rest = (at for at in self.columns if meaning(self.heading(at)) not in (*meanings, "note") and at not in own)
+        return [at for at in rest if not self.is_index(at)]
 
     def called(self, names: Iterable[str]) -> int | None:
         """The column of the first of these headings that the table has."""
@@ -156,6 +170,8 @@ def of_numbers(sheet: Sheet) -> Table:
         values, is_wide = sum(map(is_value, line.filled)), len(line.cells) >= width
         if is_setting(line):
             continue
+        if is_wide and (merged := _with_second_line(sheet, at, left)):
+            return merged
         if is_wide and width > left + 1 and meaning(line.text(left)) in ("job", "machine"):
             return under(sheet, at)
         if is_wide and not line.text(left) and counts_up(line.filled) and len(line.filled) > 1:
@@ -173,6 +189,18 @@ def of_numbers(sheet: Sheet) -> Table:
     if last and len(last.filled) > 1 and (len(last.cells) >= width or any(map(_is_heading, last.cells))):
         return under(sheet, first - 1)
     return _table(sheet, first, None, first)
+
+
+def _with_second_line(sheet: Sheet, at: int, left: int) -> Table | None:
+    """Headings on two lines, or under a wide title. The lower count. A job with bad times is never such a line."""
+    upper, lower = sheet.lines[at], sheet.lines[min(at + 1, len(sheet.lines) - 1)]
+    is_data = 2 * sum(map(is_value, upper.filled)) >= len(upper.filled) and not meaning(upper.text(left))
+    if lower is upper or is_data or any(map(is_value, lower.cells)):
+        return None
+    if lower.text(left) and meaning(lower.text(left)) not in ("job", "machine"):
+        return None
+    cells = [below or above for above, below in zip_longest(upper.cells, lower.cells, fillvalue="")]
+    return _table(sheet, at, Line(lower.number, cells), at + 2)
 
 
 def _is_heading(cell: str) -> bool:

@@ -18,8 +18,11 @@ from exactshop.instances.spreadsheets.numerals import is_number, is_value
 PER_JOB = {"release": "the release date", "due": "the due date", "weights": "the weight"}
 DEFAULTS = {"release": 0, "weights": 1}
 _LETTERS = {"r": "release", "d": "due", "w": "weights"}
-_NEARLY = ("duedate", "release", "releasedate", "weight", "priority", "quantity", "average", "mean")
-"""A column that is called so, or nearly, is hardly a machine."""
+_NEARLY = ("duedate", "release", "releasedate", "weight", "priority", "quantity")
+_WORDS = re.compile(r"\b(due|dd|deadline|delivery|release|earliest|latest|dates?|weight|priority|qty|quantity)\b")
+"""A column that is called nearly so, or has such a word, is hardly a machine."""
+_UNIT = re.compile(r"[(\[]([smhd])(ec|in|inutes|ours|ays|econds)?[)\]]$")
+_SUMMARIES = ("average", "avg", "mean", "median", "max", "maximum", "min", "minimum")
 
 
 class _Strip(NamedTuple):
@@ -53,8 +56,7 @@ def parse(table: Table, choices: Choices) -> tuple[dict[str, Any], str]:
     check_operations((len(table.lines) - 4) * max(len(table.columns) - 8, 1))
     table.expect_no_more_cells()
     if _are_pairs(table, choices):
-        rows = [lines.Line(line.number, [table.sheet.numeral(x) for x in line.filled], None) for line in table.lines]
-        return tables.pairs(rows, len(rows), max(len(row.words) for row in rows) // 2, rows[0]), "machine-time pairs"
+        return _pairs(table), "machine-time pairs"
     grid, corner = _labelled(table, choices)
     grid.rows, grid.columns = (
         _without_total(grid, *each, choices) for each in ((grid.rows, grid.columns), (grid.columns, grid.rows))
@@ -71,15 +73,33 @@ def _are_pairs(table: Table, choices: Choices) -> bool:
         return choices.layout == "pairs"
     width = len(table.columns)
     if table.header is not None:
-        meanings = [meaning(re.sub(r"\d", "", heading)) for heading in table.header.filled]
-        return width > 2 and meanings == ["machine", "time"] * (width // 2)
-    routes = ([plain_label(cell) for cell in line.filled[::2]] for line in table.lines)
+        words = [re.sub(r"\d", "", table.heading(at)) for at in table.columns if at != _pair_names(table)]
+        meanings = ["machine" if key_of(word) == "m" else meaning(word) for word in words]
+        return len(words) > 2 and meanings == ["machine", "time"] * (len(words) // 2)
+    width -= (own := _pair_names(table)) is not None
+    routes = ([plain_label(cell) for cell in line.filled[own is not None :: 2]] for line in table.lines)
     machines = [{str(machine + base) for machine in range(width // 2)} for base in (0, 1)]
     if width % 2 or width < 4 or not all(set(route) in machines for route in routes):
         return False
     if choices.shop != "job":
         raise table.lines[0].error(tables.TIMES_OR_PAIRS)
     return True
+
+
+def _pair_names(table: Table) -> int | None:
+    """The column of the jobs' names beside pairs."""
+    first = table.columns[0]
+    is_named = meaning(table.heading(first)) == "job" or not any(is_value(line.text(first)) for line in table.lines)
+    return first if is_named else None
+
+
+def _pairs(table: Table) -> dict[str, Any]:
+    own = _pair_names(table)
+    words = ([table.sheet.numeral(cell) for cell in line.filled[own is not None :]] for line in table.lines)
+    rows = [lines.Line(line.number, each, None) for line, each in zip(table.lines, words, strict=True)]
+    jobs = [_Strip(plain_label(line.text(own)), at, True) for at, line in enumerate(table.lines)]
+    arguments = tables.pairs(rows, len(rows), max(len(row.words) for row in rows) // 2, rows[0])
+    return arguments | {"job_names": _names(_Grid(table, jobs, []), jobs, "job")}
 
 
 def _labelled(table: Table, choices: Choices) -> tuple[_Grid, str]:
@@ -97,7 +117,9 @@ def _labelled(table: Table, choices: Choices) -> tuple[_Grid, str]:
     columns = [
         _Strip(plain_label(table.heading(at)), at, False)
         for at in table.columns
-        if at != own and meaning(table.heading(at)) not in ("job", "note")
+        if at != own
+        and meaning(table.heading(at)) not in ("job", "note")
+        and not (own is not None and at < own and table.is_index(at))
     ]
     return _Grid(table, rows, columns), table.heading(own)
 
@@ -110,17 +132,31 @@ def _holds_labels(table: Table, column: int, choices: Choices, numbered_above: b
         return True
     numbers = cells if is_value(cells[-1]) else cells[:-1]
     counted = counts_up(numbers) and (len(numbers) > 2 or numbers[:2] in (["0", "1"], ["1", "2"]))
-    if choices.labels is None and counted:
+    if choices.labels is None and (counted or _are_identifiers(table, column)):
         raise table.lines[0].error(
             f"column {column + 1} could hold job numbers or times: give --labels for numbers, or --no-labels for times"
         )
     return bool(choices.labels) and (counted or not numbered_above)
 
 
+def _are_identifiers(table: Table, column: int) -> bool:
+    """Whole numbers of four digits or more, all different, and far above all times."""
+    sample = table.lines[:100]
+    own = {int(cell) for line in sample if (cell := line.text(column)).isdecimal() and 3 < len(cell) < 19}
+    rest = (cell for line in sample for cell in line.cells[column + 1 :] if is_number(cell))
+    digits = max((len(re.split("[.,]", cell)[0]) for cell in rest), default=0)
+    return len(own) == len(sample) > 1 and min(own) >= 10 ** (digits + 1)
+
+
 def _without_total(grid: _Grid, strips: list[_Strip], across: list[_Strip], choices: Choices) -> list[_Strip]:
     """A total is left out if it is called so and adds up, or if the user says that it is one."""
     if choices.totals is False or len(strips) < 2:
         return strips
+    summaries = [strip for strip in strips[1:] if key_of(strip.label) in _SUMMARIES]
+    if summaries and not choices.totals:
+        cause = f"is called {quote(summaries[0].label)}: give --totals to drop it as a summary, or --no-totals"
+        raise grid.error(summaries[0], cause)
+    strips = [strip for strip in strips if strip not in summaries]
     total = next((strip for strip in strips if meaning(strip.label) == "total"), strips[-1])
     rest, is_called = [strip for strip in strips if strip is not total], meaning(total.label) == "total"
     if not is_called and (len(rest) < 2 or numbered_kind([total.label]) or total.label[-1:].isdigit()):
@@ -151,13 +187,25 @@ def _layout(grid: _Grid, corner: str, choices: Choices) -> str:
         labels = [strip.label for strip in strips if meaning(strip.label) not in PER_JOB]
         if kind := "machines" if len(labels) < len(strips) else numbered_kind(labels):
             said.add(same if kind == "jobs" else other)
-    if not said and meaning(corner) in ("job", "machine") and re.match("job|order|ma|st", key_of(corner)):
-        said = {f"{meaning(corner)}s"}
+    height, width, has_labels = len(grid.rows), len(grid.columns), grid.rows[0].label or grid.columns[0].label
+    if (
+        not said
+        and not choices.layout
+        and meaning(corner) in ("job", "machine")
+        and re.match("job|order|ma|st", key_of(corner))
+    ):
+        said = {kind := f"{meaning(corner)}s"}
+        if (
+            1 < height <= width
+            and counts_up([each.label for each in grid.columns])
+            and not is_value(grid.rows[0].label)
+        ):
+            other = "machines" if kind == "jobs" else "jobs"  # the corner may be the heading of the numbers beside it
+            warn(f"the {height} rows were read as {kind}; if they are {other}, give --layout {other}")
     if choices.layout is not None and said and choices.layout not in said:
         raise first.error(f"the labels say that the rows are {said.pop()}, which contradicts --layout {choices.layout}")
     if choices.layout is not None or len(said) == 1:
         return choices.layout or said.pop()
-    height, width, has_labels = len(grid.rows), len(grid.columns), grid.rows[0].label or grid.columns[0].label
     if not said and (height == width == 1 or choices.either_way or (has_labels and height > width)):
         return "jobs"
     if not said and (has_labels or height > width):
@@ -194,6 +242,8 @@ def _arguments(grid: _Grid, jobs: list[_Strip], fields: list[_Strip]) -> dict[st
     if not machines:
         raise grid.error(fields[0], "holds no times, nor does any other")
     check_operations(len(jobs) * len(machines))
+    if len(units := {found[1] for each in machines if (found := _UNIT.search(each.label.lower()))}) > 1:
+        warn(f"the machines' headings have {len(units)} units of time, but the numbers were read as they are")
     arguments["times"] = [[sheet.time(*grid.cell(job, machine)) for machine in machines] for job in jobs]
     for job, times in zip(jobs, arguments["times"], strict=True):
         if all(time is None for time in times):
@@ -202,7 +252,8 @@ def _arguments(grid: _Grid, jobs: list[_Strip], fields: list[_Strip]) -> dict[st
 
 
 def _is_doubtful(label: str) -> bool:
-    return bool(difflib.get_close_matches(key_of(label), _NEARLY, cutoff=0.83)) and key_of(label) != "weigh"
+    is_near = bool(difflib.get_close_matches(key_of(label), _NEARLY, cutoff=0.83)) and key_of(label) != "weigh"
+    return is_near or _WORDS.search(label[:100].lower().replace("_", " ")) is not None
 
 
 def _names(grid: _Grid, strips: list[_Strip], kind: str) -> list[str] | None:

@@ -12,7 +12,7 @@ from exactshop.instances.spreadsheets.cells import Line
 from exactshop.instances.spreadsheets.headings import Table, meaning, names_of, plain_label
 from exactshop.instances.spreadsheets.matrix import DEFAULTS, PER_JOB
 
-_READ = ("job", "machine", "time", "step", "worker", "standard", "note", *PER_JOB)
+_READ = ("job", "machine", "time", "step", "worker", "standard", *PER_JOB)
 
 
 @dataclass
@@ -31,16 +31,19 @@ def parse(table: Table, choices: Choices) -> dict[str, Any]:
     if choices.layout is not None:
         raise table.header.error(f"each row is one operation, which contradicts --layout {choices.layout}")
     table.expect_no_more_cells()
-    at = {name: table.meaning(name) for name in _READ if name != "note"}
-    for column in table.columns:
-        if meaning(table.heading(column)) not in _READ:
-            warn(str(table.header.error(f"column {column + 1} ({quote(table.heading(column))}) was left out")))
+    at = {name: table.meaning(name) for name in _READ}
+    for column in table.others(*_READ):
+        warn(str(table.header.error(f"column {column + 1} ({quote(table.heading(column))}) was left out")))
     lines = [line for line in table.lines if line.text(at["machine"]) or meaning(line.filled[0]) != "total"]
     if not lines:
         raise table.header.error("there are no operations under these headings")
     check_operations(len(lines) * (at["worker"] is None))
     labels = {kind: [label(table, line, at[kind], kind) for line in lines] for kind in ("job", "machine", "worker")}
     jobs, machines, workers = (_in_order(labels[kind]) for kind in ("job", "machine", "worker"))
+    for names in (jobs, machines, workers):
+        spelt = {name.lower(): name for name in names}
+        if odd := [name for name in names if spelt[name.lower()] != name]:
+            warn(f"{quote(odd[0])} and {quote(spelt[odd[0].lower()])} were read as two names")
     routes = _routes(table, at, list(zip(lines, *labels.values(), strict=True)), choices)
     operations, index = [routes[job] for job in jobs], {machine: k for k, machine in enumerate(machines)}
     arguments: dict[str, Any] = {
@@ -70,13 +73,18 @@ def label(table: Table, line: Line, column: int | None, kind: str) -> str:
     return plain_label(line.text(column))
 
 
+def _numbers_in(labels: list[str]) -> dict[str, int]:
+    """Their numbers if they differ in nothing else, as M2 and M10 do. Otherwise nothing."""
+    parts = {label: match for label in labels if (match := re.fullmatch(r"([^\d-]*|\D+-)(\d{1,18})", label))}
+    is_regular = len(parts) == len(set(labels)) and len({match[1] for match in parts.values()}) == 1
+    return {label: int(match[2]) for label, match in parts.items()} if is_regular else {}
+
+
 def _in_order(labels: list[str]) -> list[str]:
-    """By their numbers if they differ in nothing else, as M2 and M10 do; and otherwise as they first appear."""
+    """By their numbers, or else as they first appear."""
     found = list(dict.fromkeys(labels))
-    parts = {label: match for label in found if (match := re.fullmatch(r"(\D*)(\d{1,18})", label))}
-    if len(parts) == len(found) and len({match[1] for match in parts.values()}) == 1:
-        return sorted(found, key=lambda label: int(parts[label][2]))
-    return found
+    numbers = _numbers_in(found)
+    return sorted(found, key=lambda label: numbers.get(label, 0))
 
 
 def _routes(
@@ -84,9 +92,11 @@ def _routes(
 ) -> dict[str, list[_Operation]]:
     routes, latest, sheet = dict[str, list[_Operation]](), dict[tuple[str, Any], _Operation](), table.sheet
     assert at["time"] is not None
-    numbered = at["step"] is not None and any(plain_label(line.text(at["step"])).isdigit() for line, *_ in rows)
-    for line, job, machine, worker in rows:
-        step = sheet.number(line, at["step"] or 0, "the step") if numbered else 0
+    steps = [plain_label(line.text(at["step"])) for line, *_ in rows]
+    codes = _numbers_in(steps)
+    numbered = bool(codes) or any(map(str.isdigit, steps))
+    for (line, job, machine, worker), code in zip(rows, steps, strict=True):
+        step = codes[code] if codes else sheet.number(line, at["step"] or 0, "the step") if numbered else 0
         operation = latest.get(key := (job, step if numbered else machine))
         if operation is not None and (worker in operation.times or operation.machine != machine):
             if numbered or worker or choices.shop != "job":

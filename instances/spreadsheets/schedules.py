@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from exactshop.instances.errors import InputError, warn
+from exactshop.instances.errors import InputError, quote, warn
 from exactshop.instances.formats.sequences import MachineOrders, indices
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Operation, Schedule
@@ -37,6 +37,12 @@ def parse(sheet: Sheet, problem: Problem, is_spreadsheet: bool) -> Found | None:
         return cell in jobs or is_number(cell) or (not jobs and numbered_kind([cell]) == "jobs")
 
     first = next((at for at, line in enumerate(sheet.lines) if any(map(is_job, line.cells))), 0)
+    top = [line.filled for line in sheet.lines[:2]]
+    if len(top) == 2 and not sheet.lines[0].cells[0] and list(map(len, top)) == [1, 2]:
+        first = 1  # pandas's heading of a list is 0
+    elif len(top) == 2 and not is_job(top[0][0]) and problem.factories == 1 and ":" not in "".join(top[0]):
+        rest = [cell for line in sheet.lines[1:] for cell in line.filled]
+        first = max(first, all(map(is_job, rest)) and len(set(rest)) == len(rest) == problem.jobs)  # under a title
     lines = sheet.lines[first:]
     if first and (found := _column_of_jobs(sheet, first - 1)):
         return found
@@ -51,7 +57,7 @@ def parse(sheet: Sheet, problem: Problem, is_spreadsheet: bool) -> Found | None:
         and counts_up(lines[0].filled[1:])
     ):
         lines = lines[1:]  # it numbers the positions
-    return _rows_of_jobs(lines, problem, is_job, is_spreadsheet)
+    return _rows_of_jobs(lines, problem, is_job, is_spreadsheet, is_titled=first > 0)
 
 
 def _indices(table: Table, kind: str, count: int, names: tuple[str, ...] | None, base: int) -> tuple[list[Any], int]:
@@ -77,7 +83,14 @@ def _timed(table: Table, problem: Problem) -> Schedule:
     return Schedule(map(Operation, jobs, machines, starts, ends, factories, workers))
 
 
-def _by_position(table: Table) -> list[Line]:
+def _by_position(table: Table, *read: int | None) -> list[Line]:
+    """The rows in the order that they mean. A column that is not read could mean another."""
+    for at in table.others("job", "step", "time", "due", "release", "weights"):
+        if at not in read and table.header:
+            raise table.header.error(
+                f"column {at + 1} ({quote(table.heading(at))}) would be ignored: remove it, call it `position` if it "
+                "gives the order, or use the headings job, machine and start"
+            )
     column = table.meaning("step")
     return (
         table.lines
@@ -90,7 +103,7 @@ def _machine_rows(table: Table, problem: Problem) -> Found:
     """A row for each operation, in the order of its machine; or a row for each machine, with its jobs in one cell."""
     job, machine, worker = map(table.meaning, ("job", "machine", "worker"))
     orders, staff = dict[str, list[str]](), dict[str, str]()
-    for line in _by_position(table):
+    for line in _by_position(table, machine, worker):
         own, cell = label(table, line, machine, "machine"), label(table, line, job, "job")
         orders.setdefault(own, []).extend(
             [cell] if cell in (problem.job_names or ()) else cell.replace(",", " ").split()
@@ -106,10 +119,15 @@ def _column_of_jobs(sheet: Sheet, header: int) -> Found | None:
     table = headings.under(sheet, header)
     column = table.meaning("job")
     column = table.called(_SEQUENCE) if column is None else column
-    if column is None or (len(table.columns) > 1 == len(table.header.filled if table.header else ())):
+    if column is None and len(table.columns) == 2 and table.is_index(table.columns[0]):
+        column = table.columns[1]
+    if column is None and len(table.columns) == 1 and meaning(table.heading(table.columns[0])) in ("step", "start"):
+        raise sheet.lines[header].error("this column does not hold jobs: add one with the heading `job`")
+    is_lone = len(table.columns) > 1 == len(sheet.lines[header].filled) and not table.is_index(table.columns[0])
+    if column is None or is_lone or not any(line.text(column) for line in table.lines):
         return None
     factories: dict[str, list[str]] = {}
-    for line in _by_position(table):
+    for line in _by_position(table, column, table.meaning("factory")):
         factories.setdefault(line.text(table.meaning("factory")), []).append(label(table, line, column, "job"))
     return Found(list(factories.values())) if len(table.lines) > 1 else None
 
@@ -118,7 +136,9 @@ def _names_machines(cells: list[str], problem: Problem) -> bool:
     return len(cells) > 1 and (set(cells) == set(problem.machine_names or ()) or numbered_kind(cells) == "machines")
 
 
-def _rows_of_jobs(lines: list[Line], problem: Problem, is_job: Any, is_spreadsheet: bool) -> Found | None:
+def _rows_of_jobs(
+    lines: list[Line], problem: Problem, is_job: Any, is_spreadsheet: bool, is_titled: bool
+) -> Found | None:
     rows = [_words(line.filled, is_job) for line in lines]
     labelled = all(not is_job(row[0]) for row in rows)
     bodies = [row[labelled:] for row in rows]
@@ -146,7 +166,7 @@ def _rows_of_jobs(lines: list[Line], problem: Problem, is_job: Any, is_spreadshe
         raise InputError(
             "rows of job, machine and start need those three words as their headings", line=lines[0].number
         )
-    return Found([[word for row in rows for word in row]]) if is_spreadsheet else None
+    return Found([[word for row in rows for word in row]]) if is_spreadsheet or is_titled else None
 
 
 def _words(cells: list[str], is_job: Any) -> list[str]:

@@ -59,6 +59,11 @@ VARIATIONS = {
     "quotes": re.sub(r"([^,\n]+)", r'"\1"', CLEAN),
     "no corner": CLEAN.removeprefix("job"),
     "row names from R": CLEAN.removeprefix("job,"),
+    "index from pandas": ",job,saw,drill,due\n0,frame,5,7.5,20\n1,door,9,3,15\n2,Zoë,4,12,30\n",
+    "numbered rows": "#,job,saw,drill,due\n1,frame,5,7.5,20\n2,door,9,3,15\n3,Zoë,4,12,30\n",
+    "headings from numpy": "# " + CLEAN,
+    "wide title": "Plan,Week 12,Hall B,Draft\n" + CLEAN,
+    "merged headings": CLEAN.replace("job,saw,drill,due", "job,Processing time,,due\n,saw,drill,"),
     "total row": CLEAN + "Total,18,22.5,\n",
     "total column": "job,saw,drill,Sum,due\nframe,5,7.5,12.5,20\ndoor,9,3,12,15\nZoë,4,12,16,30\n",
     "transposed": "machine,frame,door,Zoë\nsaw,5,9,4\ndrill,7.5,3,12\ndue,20,15,30\n",
@@ -105,6 +110,10 @@ def test_the_format_is_stated(file):
     "content",
     [
         OPERATIONS,
+        "job,order,machine,p\nA,2,1,2\nA,1,0,3\nB,2,0,1\nB,1,1,4\n",
+        "job,operation,machine,time\nA,O2,1,2\nA,O1,0,3\nB,O2,0,1\nB,O1,1,4\n",
+        "job,m1,t1,m2,t2\nA,0,3,1,2\nB,1,4,0,1\n",
+        "job,machine 1,time 1,machine 2,time 2\nA,1,3,2,2\nB,2,4,1,1\n",
         "job,machine,time\nA,1,3\nA,2,2\nB,2,4\nB,1,1\n",
         "Duration;Job ID;Step;Machine No.\n1;B;2;0.0\n2;A;2;1\n3;A;1;0\n4;B;1;1\n",
     ],
@@ -150,6 +159,9 @@ def test_release_weights_skips_and_settings(file):
             "--totals",
             [({"totals": True}, TIMES), ({"totals": False}, (*TIMES, (18, 18)))],
         ),
+        ("job,a,b\nx,5,7\ny,9,3\nz,4,8\nTotal,18,18\nMax,9,8\n", "--totals", [({"totals": True}, TIMES)]),
+        ("Ticket,a,b\n1001,5,7\n1004,9,3\n1012,4,8\n", "--labels", [({"labels": True}, TIMES)]),
+        ("A,0,5,1,7\nB,0,9,1,3\nC,0,4,1,8\n", "--layout pairs", [({"layout": "pairs"}, TIMES)]),
         ("job,a,b\nx,5,7\ny,9,3\nz,4,8\ntotal,18,19\n", "--totals", [({"totals": True}, TIMES)]),
         (
             'job,a\nx,"1,250"\n',
@@ -167,9 +179,28 @@ def test_an_ambiguous_sheet_names_the_flag_that_settles_it(file, content, flag, 
         assert read(path, **flags).times == times
 
 
-def test_a_tall_bare_matrix_is_jobs_with_a_warning(file):
-    with pytest.warns(InputWarning, match="3 rows were read as jobs"):
-        assert read(file("5,7\n9,3\n4,8\n", "shop.csv")).times == TIMES
+@pytest.mark.parametrize(
+    ("content", "name", "warning", "times"),
+    [
+        ("5,7\n9,3\n4,8\n", "shop.csv", "3 rows were read as jobs", TIMES),
+        ("5\t7\t1\n" * 4, "pasted", "4 rows were read as jobs", ((5, 7, 1),) * 4),
+        ("5,5 7\n9 3\n4 8,5\n", "shop.csv", "3 rows were read as jobs", ((5.5, 7), (9, 3), (4, 8.5))),
+        ("Job,1,2,3\nsaw,5,9,4\ndrill,7,3,8\n", "shop.csv", "give --layout machines", ((5, 9, 4), (7, 3, 8))),
+        ("saw drill\n3 2\n5 7\n9 3\n4 8\n", "shop.txt", "line 2: this row was read as the size", TIMES),
+        ("job,saw (min),drill (h)\nA,5,7\n", "shop.csv", "2 units of time", TIMES[:1]),
+        ("job,machine,time\nA,saw,5\nB,SAW,4\n", "shop.csv", "'saw' and 'SAW' were read as two", ((5,), (4,))),
+    ],
+)
+def test_a_likely_reading_comes_with_a_warning(file, content, name, warning, times):
+    with pytest.warns(InputWarning, match=warning):
+        assert read(file(content, name)).times == times
+
+
+def test_flags_overrule_weak_signs(file):
+    assert read(file("Job,1,2,3\nsaw,5,9,4\ndrill,7,3,8\n"), layout="machines").times == TIMES
+    assert read(file("saw\n5,5\n7,5\n", "shop.csv"), decimal="comma").times == ((5.5,), (7.5,))
+    from_r = file('"V1" "V2"\n"1" 5 7\n"2" 9 3\n"3" 4 8\n', "r.tsv")
+    assert read(from_r, labels=True).times == TIMES
 
 
 @pytest.mark.parametrize(
@@ -202,6 +233,10 @@ def test_labels_settle_the_layout(file, content):
         (CLEAN.replace("drill", "saw"), {}, 1, "column 3 repeats the machine name"),
         (CLEAN.replace("door", ""), {}, 3, "has no name"),
         (CLEAN.replace("due", "due dtae"), {}, 1, "hardly a machine"),
+        (CLEAN.replace("due", "Due by"), {}, 1, "hardly a machine"),
+        (CLEAN.replace("frame,5,7.5,20", "frame,x,y,z"), {}, 2, "finite number"),
+        (CLEAN.replace("door", "#REF!"), {}, 3, "spreadsheet's error"),
+        ("2,,3\n9,4,6\n2,8,4\n", {"layout": "jobs"}, 1, "column 2 is empty"),
         (CLEAN.replace("door", "#7"), {}, 3, "name or a comment"),
         (CLEAN, {"layout": "machines"}, 1, "contradicts --layout"),
         (CLEAN.encode("cp1252"), {"encoding": "utf-8"}, None, "contradicts --encoding"),
