@@ -172,11 +172,9 @@ def move(graph: Graph, node: int, target: int, direction: int) -> int:
     """
     ahead, behind, step = direction * graph.size, graph.size - direction * graph.size, 2 * direction - 1
     links = graph.on_machine
-    old_behind, old_ahead, new_ahead = (
-        peek(links, behind + node),
-        peek(links, ahead + node),
-        peek(links, ahead + target),
-    )
+    old_behind = peek(links, behind + node)
+    old_ahead = peek(links, ahead + node)
+    new_ahead = peek(links, ahead + target)
     for one, other in ((old_behind, old_ahead), (target, node), (node, new_ahead)):
         poke(links, ahead + one, other)
         poke(links, behind + other, one)

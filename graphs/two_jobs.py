@@ -36,18 +36,14 @@ def best_permutation(times: Integers) -> tuple[int, list[Cut]]:
 def best_pieces(times: Integers) -> tuple[int, list[Cut]]:
     """The least makespan of any machine orders, with as few pieces as reach it."""
     stages = times.shape[1]
-    best, pieces, begins = (
-        np.full((2, stages + 1), 2**62),
-        np.zeros((2, stages + 1), np.int64),
-        np.zeros((2, stages + 1), np.int64),
-    )
+    best = np.full((2, stages + 1), 2**62)
+    pieces = np.zeros((2, stages + 1), np.int64)
+    begins = np.zeros((2, stages + 1), np.int64)
     best[:, 0] = 0
     for begin in range(stages):
         for leader in (0, 1):
-            values, count = (
-                best[1 - leader, begin] + piece_makespans(times[:, begin:], leader),
-                pieces[1 - leader, begin] + 1,
-            )
+            values = best[1 - leader, begin] + piece_makespans(times[:, begin:], leader)
+            count = pieces[1 - leader, begin] + 1
             known, known_count = best[leader, begin + 1 :], pieces[leader, begin + 1 :]
             better = (values < known) | ((values == known) & (count < known_count))
             known[better], known_count[better], begins[leader, begin + 1 :][better] = values[better], count, begin

@@ -158,10 +158,8 @@ def _exchange(state: _State, node: int, second: int, third: int, waiting: int) -
     state.lengths[_CURRENT] += costs[node, second] + costs[last, after] + costs[middle, third]
     state.lengths[_CURRENT] -= costs[node, after] + costs[middle, second] + costs[last, third]
     # Of the three stretches, exchange the two that do not run over the end of the array.
-    low, high = (
-        min(position[after], position[second], position[third]),
-        max(position[after], position[second], position[third]),
-    )
+    low = min(position[after], position[second], position[third])
+    high = max(position[after], position[second], position[third])
     cut = position[after] + position[second] + position[third] - low - high
     for place in range(low, high):
         state.spare[place + (high - cut if place < cut else low - cut)] = tour[place]

@@ -41,10 +41,8 @@ def generate(
     """
     kind = choose(kind, _KINDS, "generator")
     make, defaults = _KINDS[kind]
-    seed, given = (
-        whole(seed, "the seed", 1, _LARGEST_SEED),
-        {key: value for key, value in options.items() if value is not None},
-    )
+    seed = whole(seed, "the seed", 1, _LARGEST_SEED)
+    given = {key: value for key, value in options.items() if value is not None}
     for key in given.keys() - defaults.keys():
         raise InputError(f"the generator {kind} has no option {quote(key)}; it has {', '.join(defaults) or 'none'}")
     base = given.pop("base", None)

@@ -39,10 +39,8 @@ def settle(problem: Problem, schedule: Schedule) -> Settled:
     operations, stations = [], {}
     for each in schedule.operations:
         if each.worker is not None:
-            step, machine = (
-                problem.routes[each.job].index(each.machine),
-                problem.machines if each.worker else each.machine,
-            )
+            step = problem.routes[each.job].index(each.machine)
+            machine = problem.machines if each.worker else each.machine
             times[each.job][step] = problem.times[each.job][step][each.worker]  # type: ignore[index, assignment]
             routes[each.job][step], stations[machine] = machine, (each.machine, each.worker)
             each = each._replace(machine=machine, worker=None)

@@ -88,10 +88,8 @@ def from_stage_orders(data: Scaled, orders: Integers, workers: Integers | None =
     for stage, jobs in enumerate(orders):
         operations = data.grid[jobs, stage]
         starts[operations] = _queue(ready[jobs], data.time[operations])
-        ready[jobs], turns[operations] = (
-            starts[operations] + data.time[operations],
-            stage * data.jobs + np.arange(data.jobs),
-        )
+        ready[jobs] = starts[operations] + data.time[operations]
+        turns[operations] = stage * data.jobs + np.arange(data.jobs)
     return _finish(data, starts, workers, None, turns)
 
 

@@ -82,10 +82,8 @@ class Writer:
         while low < limit:
             bound = self._data.user_value(limit - offset)
             try:
-                draft, low = (
-                    Draft(self._write(bound, self._proof(best, limit), self._size, self._left() / share), bound),
-                    limit,
-                )
+                draft = Draft(self._write(bound, self._proof(best, limit), self._size, self._left() / share), bound)
+                low = limit
             except (NotRefuted, _GivenUp) as failure:
                 high, obstacle = limit, obstacle or (failure.args[0] if failure.args else NOT_COVERED)
             yield draft._replace(obstacle=obstacle)

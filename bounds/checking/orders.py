@@ -139,11 +139,9 @@ def refute_orders(shop: Shop, limit: int, numbers: Numbers, refute: Callable[[Sh
             first.restrict(machine, 1 << worker)
             node.restrict(machine, ~(1 << worker))
         else:
-            (operation, side), value, raised = (
-                divmod(numbers.index(2 * count, "operation"), 2),
-                numbers.take(),
-                node.raised,
-            )
+            (operation, side) = divmod(numbers.index(2 * count, "operation"), 2)
+            value = numbers.take()
+            raised = node.raised
             if rule == SPLIT:  # it starts before the value, or else it does not
                 require(not workers, "a window can be split only where the times are known")
                 first.lift(1 - side, operation, limit - value - node.time[operation])

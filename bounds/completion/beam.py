@@ -111,11 +111,9 @@ def _expand(
             while mask:
                 lane = lanes.first(mask)
                 mask &= mask - 1
-                pool.guides[pooled], pool.parents[pooled], pool.moves[pooled] = (
-                    guides[lane],
-                    parent,
-                    block * WIDTH + lane,
-                )
+                pool.guides[pooled] = guides[lane]
+                pool.parents[pooled] = parent
+                pool.moves[pooled] = block * WIDTH + lane
                 pooled += 1
         parent += 1
     return parent, pooled

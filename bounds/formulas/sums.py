@@ -31,10 +31,8 @@ class _Machine(NamedTuple):
 def _machines(data: Scaled) -> Iterator[_Machine]:
     for operations in busy_machines(data):
         jobs, firsts = np.unique(data.job[operations], return_index=True)
-        times, tails = (
-            np.add.reduceat(data.time[operations], firsts),
-            np.minimum.reduceat(data.tails[operations], firsts),
-        )
+        times = np.add.reduceat(data.time[operations], firsts)
+        tails = np.minimum.reduceat(data.tails[operations], firsts)
         yield _Machine(int(data.heads[operations].min()), jobs, times, tails)
     if data.shop == "no-wait" and not data.has_skips and 1 < data.jobs <= MOST_JOBS:
         # The whole line acts as one machine, which a job holds from its start until the next could start.

@@ -202,20 +202,16 @@ def _bound_children(shop: Shop, state: _State) -> int:
     jobs, heads, times, longest = shop.jobs, state.heads, shop.times, 0
     for stage in range(shop.machines):
         group, own = shop.group_of[stage], stage * jobs
-        count, fresh = (
-            jobs - state.fixed[2 * group] - state.fixed[2 * group + 1],
-            stage == 0 or shop.group_of[stage - 1] != group,
-        )
+        count = jobs - state.fixed[2 * group] - state.fixed[2 * group + 1]
+        fresh = stage == 0 or shop.group_of[stage - 1] != group
         for job in range(jobs):
             longest = max(
                 longest, peek(heads, own + job) + peek(times, own + job) + peek(heads, shop.machines * jobs + own + job)
             )
         for end in range(2 if count > 1 else 0):
-            near, far, out = (
-                end * shop.machines * jobs + own,
-                (1 - end) * shop.machines * jobs + own,
-                (2 * group + end) * jobs,
-            )
+            near = end * shop.machines * jobs + own
+            far = (1 - end) * shop.machines * jobs + own
+            out = (2 * group + end) * jobs
             earliest = peek(state.by_head, near + count - 1)
             soonest, second = peek(heads, near + earliest), peek(heads, near + peek(state.by_head, near + count - 2))
             work = best = 0

@@ -34,10 +34,8 @@ class Builder:
         elif data.is_doubled:
             self.rule, self.items = doubled.rule_for(data, self.choices), np.zeros(data.jobs + 1, np.int64)
         else:
-            self.rule, self.items = (
-                job_orders.rule_for(data, self.choices),
-                np.zeros(data.jobs + data.factories, np.int64),
-            )
+            self.rule = job_orders.rule_for(data, self.choices)
+            self.items = np.zeros(data.jobs + data.factories, np.int64)
             self.set([SEPARATOR] * (data.factories - 1))
         self._spare = self.items.copy()
 

@@ -99,10 +99,8 @@ def _time_orders(rule: OrdersRule, items: Integers) -> int:
         for position in range(length - 1, -1, -1):
             job = _get(rule, _ORDER, stage, position)
             if stage + 1 < machines:
-                tail, earliest = (
-                    max(tail, _get(rule, _TAIL, stage + 1, job)),
-                    min(earliest, _get(rule, _PLACE, stage + 1, job)),
-                )
+                tail = max(tail, _get(rule, _TAIL, stage + 1, job))
+                earliest = min(earliest, _get(rule, _PLACE, stage + 1, job))
             tail += _time(rule, stage, job)
             _set(rule, _TAIL, stage, job, tail)
             _set(rule, _EARLIEST, stage, position, earliest)
@@ -166,10 +164,8 @@ def _evaluate(
 def insert(rule: OrdersRule, items: Integers, job: int) -> tuple[int, int, int]:
     """The best insertion. At one position, ties go to the earliest anticipation, no passing, the earliest delay."""
     machines, length, options = rule.machines, items[0] // rule.machines, rule.choices.options
-    floor, switches = (
-        _time_orders(rule, items) * rule.is_makespan,
-        max(machines - 1 - options[LAST_SWITCH], 0) * options[PASSING],
-    )
+    floor = _time_orders(rule, items) * rule.is_makespan
+    switches = max(machines - 1 - options[LAST_SWITCH], 0) * options[PASSING]
     best, least, ties, steps = (0, 0, 0), NEVER, 0, 4 * items[0]
     for early in range(length + 1):
         for late in range(max(early - 1, 0), min(early + 1, length) + 1):

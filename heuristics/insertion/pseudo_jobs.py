@@ -241,10 +241,8 @@ def swap_values(rule: PseudoRule, items: Integers, position: int) -> int:
             tail = first = max(first, tail) + peek(times, one * machines + stage)
         if two_low <= stage < two_high:
             tail = second = max(second, tail) + peek(times, two * machines + stage)
-        kept, swapped = (
-            max(kept, peek(e, here + stage) + peek(q, here + stage)),
-            max(swapped, peek(e, here + stage) + tail),
-        )
+        kept = max(kept, peek(e, here + stage) + peek(q, here + stage))
+        swapped = max(swapped, peek(e, here + stage) + tail)
         poke(rows, stage - 1, kept)
         poke(rows, machines + stage - 1, max(swapped, peek(e, past + stage - 1) + tail))
     first, second = peek(rule.outside, 2 * position), peek(rule.outside, 2 * position + 2)
@@ -255,10 +253,8 @@ def swap_values(rule: PseudoRule, items: Integers, position: int) -> int:
             head = second = max(second, head) + peek(times, two * machines + stage)
         if one_low <= stage < one_high:
             head = first = max(first, head) + peek(times, one * machines + stage)
-        kept, swapped = (
-            max(kept, peek(e, past + stage) + peek(q, past + stage)),
-            max(swapped, head + peek(q, past + stage)),
-        )
+        kept = max(kept, peek(e, past + stage) + peek(q, past + stage))
+        swapped = max(swapped, head + peek(q, past + stage))
         shared = max(one_low, two_low) <= stage < min(one_high, two_high) - 1
         poke(rows, stage, max(peek(rows, stage), swapped, head + peek(q, here + stage + 1)) if shared else NEVER)
         poke(rows, machines + stage, max(peek(rows, machines + stage), kept) if shared else NEVER)

@@ -64,10 +64,8 @@ class IteratedGreedy:
 
     def __init__(self, builder: Builder, recipe: Recipe) -> None:
         jobs, value = builder.data.jobs, builder.value - builder.data.offset
-        self.builder, self._recipe = (
-            builder,
-            recipe._replace(removals=min(recipe.removals, jobs), temperature=float(recipe.temperature)),
-        )
+        self.builder = builder
+        self._recipe = recipe._replace(removals=min(recipe.removals, jobs), temperature=float(recipe.temperature))
         builder.choices.options[basics.TIES] = basics.RANDOM
         spare, kept, best = (builder.items.copy() for _ in range(3))
         counters = np.array([_BUILD, 0, 0, 0, value, NEVER, value, 0], np.int64)

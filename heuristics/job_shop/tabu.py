@@ -187,10 +187,8 @@ def _choose(graph: Graph, search: _Search, length: int) -> tuple[int, int, int]:
                 if not wanted or (span == 1 and direction == BACK):
                     continue
                 low = back - span if at_back else front
-                node, target = (
-                    peek(path, low + span * (direction == BACK)),
-                    peek(path, low + span * (direction == AHEAD)),
-                )
+                node = peek(path, low + span * (direction == BACK))
+                target = peek(path, low + span * (direction == AHEAD))
                 if not orientation.surely_acyclic(graph, node, target, direction):
                     continue
                 value = orientation.estimate(graph, node, target, direction)

@@ -84,10 +84,8 @@ class Audit:
         elif claimed < bound:
             verdict, reason = "impossible", f"no schedule has a value below {spell(bound)}"
         elif claimed > best:
-            verdict, reason = (
-                "suboptimal",
-                f"{'the optimum is' if best == bound else 'there is a schedule of value'} {spell(best)}",
-            )
+            verdict = "suboptimal"
+            reason = f"{'the optimum is' if best == bound else 'there is a schedule of value'} {spell(best)}"
         elif best == bound:
             verdict, reason = "optimal", "a schedule has this value, and none has less"
         else:
@@ -102,10 +100,8 @@ def _entries(table: Table, members: list[Member]) -> Iterator[_Entry]:
     known = {member.name.rpartition("#")[2]: member for member in members} | {each.name: each for each in members}
     for line in table.lines:
         for column in wide if value is None and sequence is None else [value]:
-            number, label = (
-                table.optional(line, column),
-                line.text(method) if column == value else table.heading(column),
-            )
+            number = table.optional(line, column)
+            label = line.text(method) if column == value else table.heading(column)
             entry = _Entry(line.text(name), label, None if number is None else plain(number))
             entry.member = matching(entry.instance, known)
             if line.text(sequence) and entry.member and isinstance(entry.member.problem, Problem):

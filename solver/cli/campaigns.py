@@ -76,10 +76,8 @@ def bench(
 
 
 def _status(campaign: "exactshop.Campaign") -> int:
-    failed, verdicts = (
-        [row for row in campaign.rows if row.status == "error"],
-        {each.verdict for each in campaign.audit},
-    )
+    failed = [row for row in campaign.rows if row.status == "error"]
+    verdicts = {each.verdict for each in campaign.audit}
     for row in failed[:10]:
         process.say(
             f"error: {row.reason}" if row.source in (row.reason or "") else f"error: {row.instance}: {row.reason}"

@@ -68,10 +68,8 @@ class _Survivor:
             self._turn *= 2
         else:
             spent, found = self._tree.walk(limit, 1 + budget * self._pace // walker.BUDGET)
-            spent, best = (
-                500 + spent * walker.BUDGET // self._pace,
-                found and self._to_plan(self._data, found.sequences),
-            )
+            spent = 500 + spent * walker.BUDGET // self._pace
+            best = found and self._to_plan(self._data, found.sequences)
             self._spent += spent
         if best is None:
             return spent, None

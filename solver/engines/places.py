@@ -76,10 +76,8 @@ def survey(run: Run, solve: Callable[[Run], None]) -> None:
 
 def _bound_without_stage(run: Run) -> None:
     part = run.part(run.data.without_doubled_stage())
-    part.record.cutoff, part.deadline = (
-        run.record.upper,
-        run.deadline if run.counted else run.clock.elapsed + min(run.left, 60) / 5,
-    )
+    part.record.cutoff = run.record.upper
+    part.deadline = run.deadline if run.counted else run.clock.elapsed + min(run.left, 60) / 5
     quick.prove_formulas(part)
     perform(part, core.BRANCH_AND_BOUND.tasks(part))
     run.record.prove(part.record.lower, core.BRANCH_AND_BOUND.name)
