@@ -5,6 +5,7 @@ integers. Every schedule passes it before it is returned.
 """
 
 import graphlib
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -44,6 +45,12 @@ class Checked:
 
 class Violation(Exception):
     """The first rule that a schedule breaks."""
+
+    def __str__(self) -> str:
+        """The user's own file may count from 1."""
+        text = super().__str__()
+        is_numbered = re.search(r"\b(job|machine|worker|factory) \d", text) and "from 0" not in text
+        return f"{text} (counted from 0)" if is_numbered else text
 
 
 def check(problem: Problem, schedule: Schedule) -> Checked:

@@ -9,7 +9,7 @@ from exactshop.heuristics.insertion import constructions
 from exactshop.heuristics.insertion.building import JOB_ORDERS, PSEUDO_JOBS, Builder
 from exactshop.instances.scaled import scale
 
-from measuring import deviation, has_data, main, measure, on_one_thread, published, table
+from measuring import campaign, deviation, has_data, main, measure, table
 
 
 def construction_speed(options: Namespace) -> None:
@@ -31,17 +31,11 @@ def construction_speed(options: Namespace) -> None:
 
 def tabu(options: Namespace) -> None:
     """`tabu` on one thread: ft10 at 2 s with ten seeds, and ta01 to ta10 at 10 s."""
-    names = [f"ta{number:02}" for number in range(1, 3 if options.quick else 11)]
-    results = on_one_thread(exactshop.solve, [(name, {"method": "tabu", "time_limit": 10}) for name in names])
-    rows = [["ta01 to ta10, mean above the optimum", f"{mean(deviation(r.value, published(r)) for r in results):.2f}%"]]
+    runs = campaign("ta01..ta02" if options.quick else "ta01..ta10", methods="tabu", time_limit=10, threads=1)
+    rows = [["ta01 to ta10, mean above the optimum", f"{mean(run.rpd for run in runs):.2f}%"]]
     if has_data(options):
-        runs = [
-            (options.data / "job_shop" / "ft10", {"method": "tabu", "time_limit": 2, "seed": seed})
-            for seed in range(10)
-        ]
-        rows.append(
-            ["ft10, seeds that reach 930", f"{sum(r.value == 930 for r in on_one_thread(exactshop.solve, runs))} of 10"]
-        )
+        runs = campaign(options.data / "job_shop" / "ft10", methods="tabu", time_limit=2, seeds=10, threads=1)
+        rows.append(["ft10, seeds that reach 930", f"{sum(run.value == 930 for run in runs)} of 10"])
     table(["Measure", "Result"], rows)
 
 
@@ -59,8 +53,7 @@ def choices(options: Namespace) -> None:
     for title, (arguments, names) in contests.items():
         for jobs, name in list({50: "ta052", 200: "ta102"}.items())[: 1 if options.quick else None]:
             problem = dated[jobs] if arguments is None else exactshop.read(name, **arguments)
-            runs = [(problem, {"method": method, "time_limit": 3}) for method in ("auto", *names)]
-            values = [result.value or 0 for result in on_one_thread(exactshop.solve, runs)]
+            values = [run.value for run in campaign(problem, methods=["solve", *names], time_limit=3, threads=1)]
             own, *others = (f"{deviation(value, min(values)):.2f}" for value in values)
             rows.append([title, f"{jobs}×20", own, ", ".join(map("`{}` {}".format, names, others))])
     table(["Problem", "Size", "`auto`", "Others"], rows)

@@ -4,7 +4,7 @@ import time
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from statistics import mean, median
+from statistics import median
 
 import exactshop
 from exactshop.bounds.permutation.nodes import lay_out
@@ -12,45 +12,31 @@ from exactshop.bounds.permutation.walker import Walker, budget
 from exactshop.bounds.searching.tree import Tree
 from exactshop.instances.scaled import scale
 
-from measuring import by_size, main, measure, proof_table, published, table, taillard
+from measuring import below, by_size, campaign, main, proof_table, proved, table, taillard
 
 
 def up_to_ten_machines(options: Namespace) -> None:
     """`solve`, 60 s each."""
-    exactshop.solve("ta011")
     groups = [(1, 20), (31, 50), (61, 80), (91, 100)]
-    names = [name for group in groups for name in taillard(*group, options.quick)]
-    proof_table(by_size(measure(exactshop.solve, name) for name in names))
+    proof_table(by_size(campaign([name for group in groups for name in taillard(*group, options.quick)])))
 
 
 def twenty_by_twenty(options: Namespace) -> None:
     """`solve`, 600 s each."""
-    exactshop.solve("ta011")
-    results = [measure(exactshop.solve, name, time_limit=600) for name in taillard(30 if options.quick else 21, 30)]
+    rows = campaign(taillard(30 if options.quick else 21, 30), time_limit=600)
     table(
-        ["Instance", *(result.problem.name for result in results)],
-        [
-            ["Status", *(result.status for result in results)],
-            ["Seconds", *(f"{result.seconds:.1f}" for result in results)],
-        ],
+        ["Instance", *(row.instance for row in rows)],
+        [["Status", *(row.status for row in rows)], ["Seconds", *(f"{row.seconds:.1f}" for row in rows)]],
     )
 
 
 def bounds(options: Namespace) -> None:
     """`bound`, 10 s each: the mean distance below the published lower bound, and below the best published schedule."""
-    exactshop.solve("ta011")
     names = [name for group in [(51, 60), (81, 90), (101, 120)] for name in taillard(*group, options.quick)]
-    groups = by_size(measure(exactshop.bound, name, time_limit=10) for name in names)
-
-    def below(results: list[exactshop.Result], key: str) -> str:
-        return f"{mean(1 - (result.lower_bound or 0) / published(result, key) for result in results):.2%}"
-
+    groups = by_size(campaign(names, methods="bound", time_limit=10))
     table(
         ["Instances", "Below the bound", "Below the schedule", "Proved"],
-        (
-            [name, below(group, "lower_bound"), below(group, "value"), sum(r.status == "optimal" for r in group)]
-            for name, group in groups.items()
-        ),
+        ([name, below(rows, high="reference_bound"), below(rows), proved(rows)] for name, rows in groups.items()),
     )
 
 

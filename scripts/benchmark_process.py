@@ -1,4 +1,4 @@
-"""The command as a whole process: start-up, time limits, Ctrl-C and memory. It needs a Unix and three minutes."""
+"""The command as a whole process: start-up, time limits, Ctrl-C and memory. It needs a Unix and ten minutes."""
 
 import json
 import os
@@ -8,7 +8,10 @@ import sys
 import tempfile
 import time
 from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
+
+import exactshop
 
 from measuring import THREADS, main, table
 
@@ -70,5 +73,39 @@ def explain(options: Namespace) -> None:
     table(SHOPS, [[f"{each:.1f}" for each in seconds]])
 
 
+def memory(options: Namespace) -> None:
+    """Peak MiB of `solve` for 10 s on generated instances with 20 machines, and the seconds for the larger one."""
+    kinds = {shop: ("taillard", {"shop": shop}) for shop in ("permutation", "flow", "no-wait", "open")}
+    kinds |= {
+        "total completion": ("taillard", {"objective": "total-completion"}),
+        "no-wait with lateness": ("ruiz-allahverdi", {}),
+        "distributed": ("naderi-ruiz", {"factories": 4}),
+        "job": ("taillard-job", {}),
+        "flow with workers": ("workers", {"shop": "flow"}),
+        "job with workers": ("workers", {"shop": "job"}),
+        "insertion": ("insertion", {}),
+        "hybrid-insertion": ("hybrid-insertion", {}),
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for title, (kind, changes) in list(kinds.items())[: 1 if options.quick else None]:
+            runs, path = [], f"{folder}/instance.json"
+            for jobs, limit in ((500, 3), (500, 10), (5000, 10)):  # the first warms the kernels
+                _in_another_process(path, kind, jobs, changes)
+                runs.append(run("solve", path, "--threads", THREADS, "--time-limit", limit))
+            rows.append([title, f"{runs[1][1]:.0f}", f"{runs[2][1]:.0f}", f"{runs[2][0]:.1f}"])
+    table(["Problem", "500×20, MiB", "5,000×20, MiB", "Seconds"], rows)
+
+
+def _in_another_process(*arguments: object) -> None:
+    """A child's peak starts at its parent's size, so this process must stay small."""
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(_write, *arguments).result()
+
+
+def _write(path: str, kind: str, jobs: int, changes: dict[str, object]) -> None:
+    exactshop.write(exactshop.generate(kind, jobs, 20).replace(**changes), path)
+
+
 if __name__ == "__main__":
-    main([start_up, limits, explain], __doc__)
+    main([start_up, limits, explain, memory], __doc__)

@@ -7,46 +7,32 @@ from statistics import mean
 import exactshop
 
 import measuring
-from measuring import deviation, measure, table
+from measuring import best_known, campaign, deviation, table
 
 
 def instances(options: argparse.Namespace, pattern: str) -> list[exactshop.Problem]:
-    paths = sorted((options.data / "workers").glob(f"*/{pattern}.txt")) if measuring.has_data(options) else []
+    paths = sorted((options.data / "workers").glob(f"*/{pattern}.txt"))
     return [exactshop.read(path) for path in paths[:: 6 if options.quick else 1]]
-
-
-def best_known(options: argparse.Namespace, result: exactshop.Result) -> int:
-    upper = measuring.best_known(options.data)["flow+workers", "makespan", result.problem.name][1]
-    measuring.compare(result, None, upper)
-    return upper
 
 
 def proofs(options: argparse.Namespace) -> None:
     """The instances based on Carlier's and on ta001, 60 s each, and each optimum below the best known value."""
-    groups = {name: instances(options, f"{name}*") for name in ("car", "ta001")}
-    if not groups["car"]:
-        return
-    measure(exactshop.solve, groups["ta001"][0])
-    results = {name: [measure(exactshop.solve, problem) for problem in group] for name, group in groups.items()}
-    measuring.proof_table(results)
-    rows = [(r.problem.name, r.status, r.value, best_known(options, r)) for group in results.values() for r in group]
-    table(["Instance", "Status", "Value", "Best known"], (row for row in rows if row[2] != row[3]))
+    if measuring.has_data(options):
+        groups = {n: campaign(instances(options, f"{n}*"), reference=best_known(options)) for n in ("car", "ta001")}
+        measuring.proof_table(groups)
+        lines = [(r.instance, r.status, r.value, r.reference_value) for rows in groups.values() for r in rows if r.rpd]
+        table(["Instance", "Status", "Value", "Best known"], lines)
 
 
 def larger(options: argparse.Namespace) -> None:
     """The instances based on ta011 and ta021, 60 s each."""
-    results = [measure(exactshop.solve, problem) for problem in instances(options, "ta0[12]1*")]
-    rows = [
-        [r.problem.name, r.value, known, f"{deviation(r.value, known):+.2f}%", r.lower_bound, f"{r.gap:.1%}"]
-        for r in sorted(results, key=lambda result: result.problem.name[:5])
-        for known in [best_known(options, r)]
-    ]
-    if rows:
-        average = mean(deviation(result.value, best_known(options, result)) for result in results)
-        table(
-            ["Instance", "Value", "Best known", "Difference", "Bound", "Gap"],
-            [*rows, ["mean", "", "", f"{average:+.2f}%", "", ""]],
-        )
+    if measuring.has_data(options):
+        rows = campaign(instances(options, "ta011*") + instances(options, "ta021*"), reference=best_known(options))
+        lines = [
+            [r.instance, r.value, r.reference_value, f"{r.rpd:+.2f}%", r.lower_bound, f"{r.gap:.1%}"] for r in rows
+        ]
+        lines.append(["mean", "", "", f"{mean(row.rpd for row in rows):+.2f}%", "", ""])
+        table(["Instance", "Value", "Best known", "Difference", "Bound", "Gap"], lines)
 
 
 def _job_shops(options: argparse.Namespace, name: str) -> list[exactshop.Problem]:
@@ -58,31 +44,24 @@ def _job_shops(options: argparse.Namespace, name: str) -> list[exactshop.Problem
 def job_shops(options: argparse.Namespace) -> None:
     """Six instances from each job shop (2p or 5p; 0, 10 or 20% forbidden), and two from ft10. 60 s each."""
     if measuring.has_data(options):
-        measure(exactshop.solve, _job_shops(options, "la01")[0])
         names = ["ft06", *(f"la0{number}" for number in range(1, 6))]
-        measuring.proof_table(
-            {name: [measure(exactshop.solve, p) for p in _job_shops(options, name)] for name in names}
-        )
-        results = [measure(exactshop.solve, problem) for problem in _job_shops(options, "ft10")[::3]]
-        rows = ([r.problem.name, r.value, r.lower_bound, f"{r.gap:.1%}", f"{r.seconds:.0f}"] for r in results)
-        table(["Instance", "Value", "Bound", "Gap", "Seconds"], rows)
+        measuring.proof_table({"all": campaign([problem for name in names for problem in _job_shops(options, name)])})
+        rows = campaign(_job_shops(options, "ft10")[::3])
+        lines = ([r.instance, r.value, r.lower_bound, f"{r.gap:.1%}", f"{r.seconds:.0f}"] for r in rows)
+        table(["Instance", "Value", "Bound", "Gap", "Seconds"], lines)
 
 
 def thesis(options: argparse.Namespace) -> None:
     """Per cent above the best known value, on one thread, with 3 s for Carlier's and 10 s for Taillard's."""
-    methods, rows = ("scatter-search", "assign-then-schedule", "schedule-then-assign"), []
-    for base in ("car?", "ta001", "ta011", "ta021"):
+    methods, lines = ("scatter-search", "assign-then-schedule", "schedule-then-assign"), []
+    for base in ("car?", "ta001", "ta011", "ta021") if measuring.has_data(options) else ():
+        own, limit = (methods, 3) if base == "car?" else (methods[:1], 10)
         for letter, times in (("i", "2p"), ("I", "5p")):
-            problems, row = instances(options, f"{base}{letter}?"), [base.strip("?"), times]
-            for method in methods[: 3 if base == "car?" else 1] if problems else ():
-                runs = [
-                    (_with_standard(options, p), {"method": method, "time_limit": 3 if base == "car?" else 10})
-                    for p in problems
-                ]
-                results = measuring.on_one_thread(exactshop.solve, runs)
-                row.append(f"{mean(deviation(r.value, best_known(options, r)) for r in results):.2f}")
-            rows.append(row + [""] * (5 - len(row)))
-    table(["Base", "Times", *methods], rows)
+            problems = [_with_standard(options, problem) for problem in instances(options, f"{base}{letter}?")]
+            rows = campaign(problems, methods=own, time_limit=limit, threads=1, reference=best_known(options))
+            means = {method: f"{mean(row.rpd for row in rows if row.method == method):.2f}" for method in own}
+            lines.append([base.strip("?"), times, *(means.get(method, "") for method in methods)])
+    table(["Base", "Times", *methods], lines)
 
 
 def _with_standard(options: argparse.Namespace, problem: exactshop.Problem) -> exactshop.Problem:

@@ -1,19 +1,21 @@
-"""What the benchmark scripts share: their command line, warm kernels, and Markdown tables."""
+"""What the benchmark scripts share: their command line, campaigns and single runs, and Markdown tables."""
 
 import argparse
-import csv
 import dataclasses
 import multiprocessing
 import os
 import platform
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import exactshop
+from exactshop.campaigns.rows import Row
 
 THREADS = 2
 
@@ -46,12 +48,28 @@ def taillard(first: int, last: int, quick: bool = False) -> list[str]:
     return [f"ta{number:03}" for number in range(first, last + 1, 10 if quick else 1)]
 
 
+def campaign(sets: Any, out: Path | None = None, **arguments: Any) -> list[Row]:
+    """The rows of `bench`, in a fresh folder unless `out` is given. It fails on an error or a contradiction."""
+    with tempfile.TemporaryDirectory() as fresh:
+        rows = exactshop.bench(sets, out or fresh, **{"threads": THREADS} | arguments).rows
+    for row in rows:
+        print(row.instance, row.method, row.lower_bound, row.value, row.seconds, file=sys.stderr, flush=True)
+        if row.status == "error" or row.contradicts:
+            raise SystemExit(f"{row.instance}: {row.reason or row.mark}")
+    return list(rows)
+
+
+def best_known(options: argparse.Namespace) -> Path:
+    return options.data / "best_known.csv"
+
+
 def measure(function: Callable[..., exactshop.Result], problem: Any, **arguments: Any) -> exactshop.Result:
-    """One run, logged on standard error. It fails if the result contradicts a published value."""
+    """One run with arguments that `bench` does not take. It fails if the result contradicts a published value."""
     result = function(problem, **{"threads": THREADS} | arguments)
     print(f"{result!r} in {result.seconds:.2f} s", file=sys.stderr, flush=True)
-    if known := _published(result):
-        compare(result, known["lower_bound"], known["value"])
+    known = _published(result)
+    if known and (result.lower_bound > known["value"] or result.value < (known["lower_bound"] or 0)):
+        raise SystemExit(f"{result!r} contradicts {known}")
     return result
 
 
@@ -74,27 +92,12 @@ def deviation(value: float | None, reference: float) -> float:
     return 100 * (value - reference) / abs(reference)
 
 
-def compare(result: exactshop.Result, lower: float | None, upper: float) -> None:
-    assert result.value is not None and result.lower_bound is not None
-    if result.lower_bound > upper or (lower is not None and result.value < lower):
-        raise SystemExit(f"{result!r} contradicts the published range from {lower} to {upper}")
-
-
-def published(result: exactshop.Result, key: str = "value") -> float:
-    return _published(result)[key]
+def published(result: exactshop.Result) -> float:
+    return _published(result)["value"]
 
 
 def _published(result: exactshop.Result) -> Any:
     return dataclasses.replace(result, schedule=None).to_dict()["published"]
-
-
-def best_known(data: Path) -> dict[tuple[str, str, str], tuple[int | None, int]]:
-    """The published lower and upper bound by problem, objective and instance."""
-    with (data / "best_known.csv").open() as stream:
-        return {
-            (row["problem"], row["objective"], row["instance"]): (int(row["lower"] or 0) or None, int(row["upper"]))
-            for row in csv.DictReader(stream)
-        }
 
 
 def has_data(options: argparse.Namespace) -> bool:
@@ -103,16 +106,21 @@ def has_data(options: argparse.Namespace) -> bool:
     return options.data is not None
 
 
-def size(result: exactshop.Result) -> str:
-    return f"{result.problem.jobs}×{result.problem.machines}"
+def by_size(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    """The rows of each size, and then all of them."""
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(row.size, []).append(row)
+    return groups if len(groups) == 1 else groups | {"all": [row for group in groups.values() for row in group]}
 
 
-def by_size(results: Iterable[exactshop.Result]) -> dict[str, list[exactshop.Result]]:
-    """The results of each size, and then all of them."""
-    groups: dict[str, list[exactshop.Result]] = {}
-    for result in results:
-        groups.setdefault(size(result), []).append(result)
-    return groups if len(groups) == 1 else groups | {"all": [result for group in groups.values() for result in group]}
+def below(rows: Sequence[Row], low: str = "lower_bound", high: str = "reference_value") -> str:
+    """The mean distance of one column below another: by default, of our bound below the best published schedule."""
+    return f"{sum(1 - (getattr(row, low) or 0) / getattr(row, high) for row in rows) / len(rows):.2%}"
+
+
+def proved(rows: Iterable[Row]) -> int:
+    return sum(row.status == "optimal" for row in rows)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -122,11 +130,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(flush=True)
 
 
-def proof_table(groups: dict[str, list[exactshop.Result]]) -> None:
-    def row(name: str, results: list[exactshop.Result]) -> list[object]:
-        seconds = sorted(result.seconds for result in results)
-        proved = sum(result.status == "optimal" for result in results)
-        median = (seconds[len(seconds) // 2] + seconds[(len(seconds) - 1) // 2]) / 2
-        return [name, f"{proved} of {len(results)}", f"{median:.2f}", f"{seconds[-1]:.2f}"]
+def proof_table(groups: dict[str, list[Row]]) -> None:
+    def line(name: str, rows: list[Row]) -> list[object]:
+        seconds = [row.seconds for row in rows]
+        return [name, f"{proved(rows)} of {len(rows)}", f"{median(seconds):.2f}", f"{max(seconds):.2f}"]
 
-    table(["Instances", "Proved", "Median, s", "Longest, s"], (row(*group) for group in groups.items()))
+    table(["Instances", "Proved", "Median, s", "Longest, s"], (line(*group) for group in groups.items()))

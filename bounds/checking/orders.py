@@ -139,7 +139,7 @@ def refute_orders(shop: Shop, limit: int, numbers: Numbers, refute: Callable[[Sh
             first.restrict(machine, 1 << worker)
             node.restrict(machine, ~(1 << worker))
         else:
-            (operation, side) = divmod(numbers.index(2 * count, "operation"), 2)
+            operation, side = divmod(numbers.index(2 * count, "operation"), 2)
             value = numbers.take()
             raised = node.raised
             if rule == SPLIT:  # it starts before the value, or else it does not

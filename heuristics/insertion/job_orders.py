@@ -147,7 +147,7 @@ def insert_by_delays(rule: DelayRule, items: Integers, job: int) -> tuple[int, i
         if value < least or (value == least and shift < least_shift):
             best, least, least_shift = position, value, shift
         if position < length:
-            start = start + delays[before, after]
+            start += delays[before, after]
             before = after
             lateness = max(lateness, rule.ends[position] - goal.due[after])
     put(items, best, job)

@@ -81,6 +81,9 @@ def test_an_infeasible_schedule_gets_its_first_broken_rule():
     result = verify(Problem([[3], [2]]), Schedule([(0, 0, 0), (1, 0, 2)]))
     assert (result.verdict, result.claimed, result.value) == ("infeasible", None, None)
     assert "job 1 on machine 0 starts at 2 and overlaps job 0" in result.reason
+    assert result.reason.endswith("(counted from 0)")
+    named = Problem([[3], [2]], job_names=["a", "b"], machine_names=["saw"])
+    assert "counted" not in verify(named, Schedule([(0, 0, 0), (1, 0, 2)])).reason
 
 
 def test_needless_idling_is_suboptimal():
