@@ -6,6 +6,8 @@ MOST_CONSTRAINTS = 400_000
 """Above this a model takes gigabytes, and its presolve minutes."""
 MOST_TIED_JOBS = 120
 """Above this, literals for the shared orders at the ends of a flow line cost more than they bring."""
+_SECONDS_TO_START = 5e-5
+"""What building and presolve take for each constraint."""
 
 
 def constraints(data: Scaled) -> int:
@@ -20,9 +22,15 @@ def constraints(data: Scaled) -> int:
     return own + 4 * data.jobs**2 * (data.shop == "flow" and data.jobs <= MOST_TIED_JOBS)
 
 
-def seconds_to_start(data: Scaled) -> float:
-    """About how long building and presolve take."""
-    return 5e-5 * constraints(data)
+def obstacle(data: Scaled, seconds: float | None) -> str | None:
+    """Why the model should not be built, with this much time left."""
+    if not is_exact(data):
+        return "the numbers are too large for it"
+    if constraints(data) > MOST_CONSTRAINTS:
+        return f"the model would have more than {MOST_CONSTRAINTS:,} constraints"
+    if seconds is not None and _SECONDS_TO_START * constraints(data) > seconds:
+        return "the model would take longer to start than the time that is left"
+    return None
 
 
 def largest_value(data: Scaled) -> int:

@@ -182,15 +182,7 @@ def _cp_is_hopeful(data: Scaled) -> bool:
 
 
 def _obstacle_to_cp(run: Run) -> str | None:
-    if run.over:
-        return None
-    if not core.CP.accepts(run.data):
-        return "the numbers are too large for it"
-    if sizing.constraints(run.data) > sizing.MOST_CONSTRAINTS:
-        return f"the model would have more than {sizing.MOST_CONSTRAINTS:,} constraints"
-    if sizing.seconds_to_start(run.data) > run.left and not run.counted:
-        return "the model would take longer to start than the time that is left"
-    return None
+    return None if run.over else sizing.obstacle(run.data, None if run.counted else run.left)
 
 
 def _stalled(run: Run, most: float) -> Callable[[], bool]:

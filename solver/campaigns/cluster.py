@@ -57,7 +57,10 @@ class Cluster:
             raise InputError("lost the Dask scheduler; what had finished is saved, and the same command resumes")
 
     def interrupt(self) -> list[tuple[Any, Any]]:
-        return self.collect(0)
+        ended = self.collect(0)
+        self._client.cancel(list(self._running))
+        self._running.clear()
+        return ended
 
     def close(self) -> None:
         self._client.close()

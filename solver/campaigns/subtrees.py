@@ -80,6 +80,8 @@ class SplitProof:
                 ):
                     executor.submit(self._share(executor.slots))
                 for share, outcome in executor.collect(0.1):
+                    if share not in self._out:  # a late one of a proof that failed
+                        continue
                     self._take_back(share, outcome)
                     failures = failures + 1 if isinstance(outcome, Failure) else 0
                     if failures > _FAILURES * executor.slots:

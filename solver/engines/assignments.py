@@ -1,11 +1,13 @@
 """The tree over assignments of workers, and the searches for fixed times that it hands its survivors to."""
 
 import copy
+import time
 from collections.abc import Callable
 from functools import partial
 
 from exactshop.bounds.disjunctive import shop, walker
 from exactshop.bounds.searching.tree import Found, Tree, Walker
+from exactshop.cp_models import sizing
 from exactshop.engines.trees import climb
 from exactshop.instances import plan
 from exactshop.instances.scaled import Integers, Scaled
@@ -63,9 +65,13 @@ class _Survivor:
 
     def walk(self, limit: int, budget: int) -> tuple[int, Found | None]:
         best: plan.Plan | None
-        if self._tree is None or (self._spent > self._turn and _cp_can_help(self._data)):
+        is_cps_turn = self._tree is None or (self._spent > self._turn and _cp_can_help(self._data))
+        if is_cps_turn and not sizing.obstacle(self._data, None if self._run.counted else self._run.left):
             spent, best = self._turn, self._ask_cp(limit)
             self._turn *= 2
+        elif self._tree is None:  # it stays open, and the heuristics keep the time
+            time.sleep(0.005)
+            spent, best = budget, None
         else:
             spent, found = self._tree.walk(limit, 1 + budget * self._pace // walker.BUDGET)
             spent = 500 + spent * walker.BUDGET // self._pace
@@ -113,4 +119,4 @@ class _Survivor:
 
 def _cp_can_help(data: Scaled) -> bool:
     """Beside the search on permutations it does not."""
-    return scopes.CP.holds(data) and not scopes.PERMUTATION_MAKESPAN.holds(data) and data.jobs <= 50
+    return not scopes.PERMUTATION_MAKESPAN.holds(data) and data.jobs <= 50

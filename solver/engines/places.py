@@ -35,9 +35,12 @@ def _open_places(run: Run, name: str | None = None) -> dict[int | None, Run]:
         run.places[stage] = part.record
         if stage is not None:
             part.record.on_change = lambda stage=stage: report(stage)  # type: ignore[misc]
-        quick.prove_formulas(part)
-        if part.data.insertion is not None:
-            part.record.prove(doubled_bound(part.data), "doubled-bound")
+        if run.unaided:
+            quick.prove_nothing(part)
+        else:
+            quick.prove_formulas(part)
+            if part.data.insertion is not None:
+                part.record.prove(doubled_bound(part.data), "doubled-bound")
         if (best := record.plan) and best.sequences and best.place == stage:
             part.record.offer(best if part.data.insertion else plan.retimed(part.data, best), record.found_by or "")
     return parts
@@ -54,7 +57,7 @@ def survey(run: Run, solve: Callable[[Run], None]) -> None:
         while chosen and not run.over:
             for part in sorted(chosen, key=lambda each: (each.record.lower, each.record.upper)):
                 part.record.cutoff, part.deadline = cutoff(), min(run.deadline, run.clock.elapsed + turn)
-                if part.data.is_doubled and not part.over:
+                if part.data.is_doubled and not (part.over or run.unaided):
                     _bound_without_stage(part)
                 if not part.over:
                     solve(part)

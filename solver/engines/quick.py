@@ -24,6 +24,11 @@ def prove_formulas(run: Run, compiled: bool = False) -> None:
             run.record.prove(bound, f"{name}-bound")
 
 
+def prove_nothing(run: Run) -> None:
+    """A bound that no schedule attains, for an engine to count from."""
+    run.record.prove(run.data.value(run.data.release + run.data.job_time) - 1, "nothing")
+
+
 def job_order(data: Scaled) -> Integers:
     """A fair order to take whole jobs in: by release date, then by time per weight, due date, or Palmer's slope."""
     if data.form == COMPLETION:

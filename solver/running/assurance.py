@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
+from exactshop.engines import quick
 from exactshop.instances.errors import InputError, InternalError, quote
 from exactshop.instances.exact import plain, spell, whole
 from exactshop.instances.formats import files
@@ -139,9 +140,9 @@ def _agrees(first: Session, engine: Engine, seconds: float) -> bool:
     assert best is not None
     limits = replace(first.run.limits, seconds=clock.elapsed + max(seconds, 0), iterations=None)
     second = Session(first.problem, limits, clock, data)
-    second.record.cutoff = first.record.lower
+    second.run.unaided, second.record.cutoff = True, first.record.lower
     second.record.offer(best, "the first run")
-    second.record.prove(data.value(data.release + data.job_time) - 1, "nothing")
+    quick.prove_nothing(second.run)
     second.improve(lambda run: portfolio.conduct(run, engine))
     first.interrupted |= second.interrupted
     found = second.record.plan

@@ -68,6 +68,8 @@ class Run:
     """The record of each such stage, and with None that of the regular line."""
     whole: "Run | None" = None
     """The run that this is a part of."""
+    unaided: bool = False
+    """It is a second opinion, so only its own engine may raise its bound."""
 
     def part(self, data: Scaled) -> "Run":
         """A run on a related problem, with a record of its own. It ends when this one does, or sooner."""

@@ -1,6 +1,9 @@
 """A real Dask scheduler and workers on loopback, each worker in a process of its own."""
 
 import sys
+import time
+from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -8,6 +11,7 @@ from distributed import Client, LocalCluster
 
 import exactshop
 from exactshop import InputError, bench
+from exactshop.campaigns.cluster import Cluster
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +53,11 @@ def test_a_missing_extra_names_its_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install.*\[cluster\]"):
         bench("ta001", tmp_path, scheduler="tcp://127.0.0.1:1")
+
+
+def test_interrupted_work_never_comes_back(cluster):
+    executor = Cluster(cluster.scheduler.address)
+    executor.submit(SimpleNamespace(perform=partial(time.sleep, 0.3)))
+    assert executor.interrupt() == []
+    assert executor.collect(1) == []
+    executor.close()

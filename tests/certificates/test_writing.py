@@ -9,6 +9,7 @@ import pytest
 import exactshop
 from exactshop import InputError, InternalError, Problem, bound, check, solve, verify
 from exactshop.bounds.formulas.catalogue import Formula
+from exactshop.cp_models.search import Search
 from exactshop.engines import quick
 
 import oracle
@@ -90,6 +91,29 @@ def test_the_cross_check_uses_another_engine(variant, method):
         problem = samples.problem(variant, "makespan", seed, jobs=4, machines=3, plain=True)
         result = solve(problem, method=method, cross_check=True)
         assert result.cross_check.confirmed and result.cross_check.engine != result.bound_by
+
+
+def test_the_cross_check_of_inserted_workers_takes_no_bound_from_the_first_run(monkeypatch):
+    problem = Problem([[[1, 1], [None, None]]] * 2, standard=[[1, 10]] * 2, shop="hybrid-insertion")
+    solves, solve_model = [], Search._solve
+    monkeypatch.setattr(Search, "_solve", lambda search: solves.append(solve_model(search)))
+    result = solve(problem, cross_check=True)
+    assert (result.value, result.grade, result.cross_check.engine) == (21, "search", "cp")
+    assert result.cross_check.confirmed and solves
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_cross_check_confirms_inserted_workers(workers):
+    for seed in range(12):
+        problem = samples.insertion(workers, seed)
+        result = solve(problem, cross_check=True)
+        assert result.value == oracle.optimum(problem)
+        if result.value is not None:  # only CP-SAT covers a doubled stage
+            assert result.cross_check.confirmed or (workers, result.grade, result.cross_check.engine) == (
+                2,
+                "cp-sat",
+                None,
+            )
 
 
 def test_the_cross_check_catches_a_false_proof(monkeypatch):

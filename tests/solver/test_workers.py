@@ -8,6 +8,7 @@ import pytest
 
 import exactshop
 from exactshop import InputError, Problem, explain, generate, solve, verify
+from exactshop.cp_models import models, sizing
 from exactshop.heuristics.job_shop import relinking
 from exactshop.heuristics.workers import drawing, scatter
 from exactshop.instances import plan
@@ -152,3 +153,12 @@ def test_explain_finds_a_better_worker():
 def test_a_carlier_instance_is_proved():
     result = solve(DATA / "workers/up_to_2p/car7i0.txt")
     assert (result.status, result.value) == ("optimal", 8558)
+
+
+def test_an_assignment_whose_model_is_too_large_stays_open(monkeypatch):
+    problem = Problem(TABLE_8_2, shop="permutation", release=[0, 3, 1, 2])
+    assert solve(problem, method="assignments").grade == "cp-sat"
+    monkeypatch.setattr(sizing, "MOST_CONSTRAINTS", 0)
+    monkeypatch.setattr(models, "build", lambda *arguments: pytest.fail("a model was built"))
+    result = solve(problem, method="assignments", time_limit=0.3)
+    assert result.status == "feasible" and result.lower_bound <= oracle.optimum(problem)
