@@ -1,5 +1,6 @@
 """Tells from a file's content whether it is JSON, a benchmark file or a sheet, and splits it into its instances."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -47,7 +48,7 @@ def _either(content: str, delimiter: str, is_named: bool, benchmark: Callable[[]
     opening = _opening(content, delimiter)
     lines = [line for line in opening.lines if any(map(is_value, line.cells)) and not headings.is_setting(line)]
     width = headings.usual_width(lines)
-    is_even = bool(lines) and not _has_size_line(opening)
+    is_even = bool(lines) and not _has_size_line(opening) and not _has_spaced_size(opening)
     header = headings.of_numbers(opening).header if is_even else None
     keys = set(map(headings.key_of, header.filled)) if header else set()
     if delimiter == "\t" and len(keys) > 1 and not keys <= _SIZES:
@@ -69,6 +70,11 @@ def _either(content: str, delimiter: str, is_named: bool, benchmark: Callable[[]
             warn(str(lines[0].error(cause)))
         return parsed
     return _sheet(cells.sheet_of(content, "\t" if is_named and width == 1 else delimiter, choices.decimal), choices)
+
+
+def _has_spaced_size(opening: Sheet) -> bool:
+    """Naderi and Ruiz part the size with spaces, and the times with tabs."""
+    return any(re.fullmatch(r"\d+( +\d+){1,4}", "\t".join(line.filled)) for line in opening.lines[:1])
 
 
 def _opening(content: str, delimiter: str) -> Sheet:

@@ -1,6 +1,7 @@
 """A sheet with one row per operation: job, machine, time, and perhaps step and worker."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,9 +42,7 @@ def parse(table: Table, choices: Choices) -> dict[str, Any]:
     labels = {kind: [label(table, line, at[kind], kind) for line in lines] for kind in ("job", "machine", "worker")}
     jobs, machines, workers = (_in_order(labels[kind]) for kind in ("job", "machine", "worker"))
     for names in (jobs, machines, workers):
-        spelt = {name.lower(): name for name in names}
-        if odd := [name for name in names if spelt[name.lower()] != name]:
-            warn(f"{quote(odd[0])} and {quote(spelt[odd[0].lower()])} were read as two names")
+        _warn_of_lookalikes(names)
     routes = _routes(table, at, list(zip(lines, *labels.values(), strict=True)), choices)
     operations, index = [routes[job] for job in jobs], {machine: k for k, machine in enumerate(machines)}
     arguments: dict[str, Any] = {
@@ -71,6 +70,16 @@ def label(table: Table, line: Line, column: int | None, kind: str) -> str:
     if column is not None and not line.text(column):
         raise line.error(f"the {kind} in column {column + 1} is empty")
     return plain_label(line.text(column))
+
+
+def _warn_of_lookalikes(names: list[str]) -> None:
+    """Those that differ only in case, accents, width, or spaces and marks that part no digits."""
+    seen: dict[str, str] = {}
+    for name in names:
+        letters = re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", unicodedata.normalize("NFKD", name).casefold())
+        if (other := seen.setdefault(letters or name, name)) != name:
+            warn(f"{quote(other)} and {quote(name)} look alike, but were read as two names")
+            return
 
 
 def _numbers_in(labels: list[str]) -> dict[str, int]:

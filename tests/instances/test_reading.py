@@ -146,6 +146,7 @@ def test_published_values_need_the_very_instance():
 
 
 @needs_data
+@pytest.mark.filterwarnings("error::exactshop.InputWarning")
 def test_every_public_file_is_read():
     paths = [path for path in DATA.rglob("*") if path.is_file() and path.parent != DATA]
     assert len(paths) > 500
@@ -168,3 +169,11 @@ def test_built_in_instances_and_their_values_match_the_public_files():
     for row in rows:
         known = published(read(row["instance"], problem=row["problem"], objective=row["objective"]))
         assert (str(known.lower or ""), str(known.upper)) == (row["lower"], row["upper"])
+
+
+@pytest.mark.filterwarnings("error::exactshop.InputWarning")
+def test_a_size_parted_by_spaces_above_times_parted_by_tabs(file):
+    content = "3  2\n2\n\t0\t5\t1\t7\n\t0\t9\t1\t3\n\t0\t4\t1\t8\n"
+    assert (read(file(content)).times, read(file(content)).factories) == (TIMES, 2)
+    with pytest.raises(InputError, match="end after 2 rows"):
+        read(file(content.rpartition("\t0\t4")[0]))

@@ -188,7 +188,7 @@ def test_an_ambiguous_sheet_names_the_flag_that_settles_it(file, content, flag, 
         ("Job,1,2,3\nsaw,5,9,4\ndrill,7,3,8\n", "shop.csv", "give --layout machines", ((5, 9, 4), (7, 3, 8))),
         ("saw drill\n3 2\n5 7\n9 3\n4 8\n", "shop.txt", "line 2: this row was read as the size", TIMES),
         ("job,saw (min),drill (h)\nA,5,7\n", "shop.csv", "2 units of time", TIMES[:1]),
-        ("job,machine,time\nA,saw,5\nB,SAW,4\n", "shop.csv", "'saw' and 'SAW' were read as two", ((5,), (4,))),
+        ("job,machine,time\nA,saw,5\nB,SAW,4\n", "shop.csv", "'saw' and 'SAW' look alike", ((5,), (4,))),
     ],
 )
 def test_a_likely_reading_comes_with_a_warning(file, content, name, warning, times):
@@ -281,3 +281,13 @@ def test_a_missing_extra_names_the_command(file, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(InputError, match=r"pip install '\.\[xlsx\]'"):
         read(file(VARIATIONS["workbook"], "shop.xlsx"))
+
+
+@pytest.mark.parametrize("other", ["Sägé", "sägé.", "sa\u0308ge\u0301", "\uff53ägé", "sä\u200bgé", "sä gé", "sage"])
+def test_names_that_look_alike_get_a_warning(file, other):
+    with pytest.warns(InputWarning, match="look alike, but were read as two names"):
+        assert read(file(f"job,machine,time\na,sägé,1\nb,{other},2\n", "shop.csv")).machines == 2
+
+
+def test_numbered_names_do_not_look_alike(file):
+    assert read(file("job,machine,time\nJ1.1,+,1\nJ11,+,2\nJ1.1,*,1\nJ11,*,2\n", "shop.csv")).jobs == 2
