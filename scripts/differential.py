@@ -51,7 +51,7 @@ def compare(seed: int) -> Counter[str]:
                 raise
             return False
         runs[method] += 1
-        runs["left open"] += method in EXACT and method != "ends" and result.status == "feasible"
+        runs["left open"] += method in EXACT and method not in ("ends", "positions") and result.status == "feasible"
         infeasible = result.status == "infeasible"
         lowers[method], uppers[method] = (float("inf"),) * 2 if infeasible else (result.lower_bound, result.value)
         return True

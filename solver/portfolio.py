@@ -46,9 +46,11 @@ def conduct(run: Run, engine: Engine | None = None) -> None:
     elif core.DISJUNCTIONS.accepts(data) and data.operations <= _MOST_SHAVED:
         _job_shop(run)
     elif exact := next((each for each in (core.CIRCUIT, core.LABELS) if each.accepts(data)), None):
+        _price_positions(run)
         _warm_up(run, 0.2)
         _then(run, exact)
     else:
+        _price_positions(run)
         _with_cp(run)
     if not (run.over or run.counted):
         perform(run, _heuristics(run, run.limits.threads))
@@ -107,6 +109,13 @@ def _construct(run: Run) -> None:
         _then(run, core.FIRST_DISPATCH)
     elif data.is_makespan or not core.BEAM.accepts(data):
         _then(run, core.NEH)
+
+
+def _price_positions(run: Run) -> None:
+    """Up to 20 jobs the proof comes soon enough."""
+    if run.data.jobs > 20 and core.POSITIONS.accepts(run.data):
+        end = run.clock.elapsed + (0.8 if run.for_bound else 0.05) * run.left
+        perform(run, core.POSITIONS.tasks(run), until=lambda: not run.counted and run.clock.elapsed > end)
 
 
 def _beside_heuristics(run: Run, engines: list[Engine]) -> None:

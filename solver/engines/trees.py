@@ -1,4 +1,4 @@
-"""The tree searches as engines."""
+"""The tree searches and the rising bounds as engines."""
 
 import math
 from collections.abc import Callable
@@ -93,3 +93,15 @@ def ends(run: Run, threads: int, name: str) -> list[Task]:
             yield
 
     return [Task(steps(), lambda: 40.0 if run.for_bound else 1.0)]
+
+
+def positions(run: Run, threads: int, name: str) -> list[Task]:
+    from exactshop.bounds.completion.positions import rising_bounds
+
+    def steps() -> Steps:
+        for bound in rising_bounds(run.data.matrix):
+            if bound is not None:
+                run.record.prove(int(run.data.weight[0]) * bound + run.data.offset, "positions-bound")
+            yield
+
+    return [Task(steps())]

@@ -96,6 +96,14 @@ CP = Engine(
 ENDS = Engine(
     "ends", "bound", "prices the first and last jobs of the factories", scopes.ENDS, "exactshop", "trees.ends"
 )
+POSITIONS = Engine(
+    "positions",
+    "bound",
+    "prices the positions of the jobs by paths through the schedule",
+    scopes.POSITIONS,
+    "exactshop, after Wilson 1989",
+    "trees.positions",
+)
 NEH = Engine(
     "neh",
     "heuristic",

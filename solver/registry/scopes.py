@@ -83,6 +83,18 @@ PERMUTATION_COMPLETION = Scope(
         and data.horizon * max(int(data.weight.sum()), 1) < 2**38
     ),
 )
+POSITIONS = Scope(
+    "permutation flow shops of up to 1,000 jobs and 50,000 operations without skipped machines or workers; total "
+    "completion and flow time with equal weights, while the jobs times the sum of times is below 2^46",
+    lambda data: (
+        _summed_line(data)
+        and data.one_order
+        and data.jobs <= 1000
+        and data.operations <= 50_000
+        and data.weight.min() == data.weight.max()
+        and data.horizon * data.jobs < 2**46
+    ),
+)
 CP = Scope("every shop and objective, while values stay below 2^52", sizing.is_exact, inserts=True)
 
 _WHOLE_LINES = "non-permutation flow shops without skipped machines"

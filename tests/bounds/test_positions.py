@@ -1,0 +1,65 @@
+"""The bound on total completion time from paths through the grid of positions and machines."""
+
+import numpy as np
+import pytest
+from ortools.linear_solver import pywraplp
+
+import exactshop
+from exactshop import InputError, Problem
+from exactshop.bounds.completion.positions import exact_bound, rising_bounds
+
+import oracle
+import samples
+
+
+def relaxation(times):
+    """Wilson's model with fractions of jobs."""
+    solver, (jobs, machines) = pywraplp.Solver.CreateSolver("GLOP"), times.shape
+    at = np.array([[solver.NumVar(0, 1, "") for _ in range(jobs)] for _ in range(jobs)])
+    for line in (*at, *at.T):
+        solver.Add(sum(line) == 1)
+    ends = {(k, i): solver.NumVar(0, solver.infinity(), "") for k in range(jobs) for i in range(machines)}
+    for (k, i), end in ends.items():
+        for before in ((k - 1, i), (k, i - 1)):
+            solver.Add(end >= ends.get(before, 0) + at[k] @ times[:, i].astype(float))
+    solver.Minimize(sum(ends[k, machines - 1] for k in range(jobs)))
+    solver.Solve()
+    return solver.Objective().Value()
+
+
+@pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (1, 4), (6, 1), (2, 2), (5, 3), (15, 6), (30, 4)])
+def test_it_comes_close_to_the_linear_relaxation_and_never_passes_it(jobs, machines):
+    for seed in range(5):
+        times = np.array(samples.matrix(seed, jobs, machines))
+        best, limit = max(filter(None, rising_bounds(times)), default=0), relaxation(times)
+        assert 0.995 * limit <= best < limit + 1
+
+
+def test_any_shares_and_prices_give_a_valid_bound():
+    generator = np.random.default_rng(0)
+    for seed in range(150):
+        times = np.array(samples.matrix(seed, 1 + seed % 5, 1 + seed % 4))
+        shares = generator.choice([0, 1, 0.3, 0.5, -2, 7, np.nan], times.shape)
+        prices = generator.choice([0, 5, -40, 1e30, -np.inf, np.nan], len(times))
+        optimum = oracle.optimum(Problem(times, objective="total-completion"))
+        assert exact_bound(times, shares, prices) <= optimum
+
+
+@pytest.mark.parametrize("objective", ["total-completion", "total-flow"])
+def test_it_holds_with_release_dates_decimals_and_equal_weights(objective):
+    for seed in range(30):
+        jobs = 1 + seed % 5
+        times, release = np.array(samples.matrix(seed, jobs, 3)) / 2, [seed % 3 * job for job in range(jobs)]
+        problem = Problem(times, objective=objective, release=release, weights=[seed % 4 / 2] * jobs)
+        assert exactshop.bound(problem, method="positions").lower_bound <= oracle.optimum(problem)
+
+
+@pytest.mark.parametrize("change", [{"weights": [1, 2]}, {"shop": "flow"}, {"shop": "distributed", "factories": 2}])
+def test_it_refuses_what_it_does_not_hold_for(change):
+    with pytest.raises(InputError, match="cannot take"):
+        exactshop.bound(Problem([[1, 2], [3, 4]], objective="total-completion", **change), method="positions")
+
+
+def test_auto_uses_it_on_long_lines():
+    problem = Problem(samples.matrix(0, 40, 5, 99), objective="total-completion")
+    assert exactshop.bound(problem, iterations=5, threads=1).bound_by == "positions-bound"
