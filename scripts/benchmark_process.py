@@ -90,7 +90,8 @@ def memory(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for title, (kind, changes) in list(kinds.items())[: 1 if options.quick else None]:
             runs, path = [], f"{folder}/instance.json"
-            for jobs, limit in ((500, 3), (500, 10), (5000, 10)):  # the first warms the kernels
+            longest = 60 if "insertion" in kind else 10  # the check of every place's schedule takes half of that
+            for jobs, limit in ((500, 3), (500, 10), (5000, longest)):  # the first warms the kernels
                 _in_another_process(path, kind, jobs, changes)
                 runs.append(run("solve", path, "--threads", THREADS, "--time-limit", limit))
             rows.append([title, f"{runs[1][1]:.0f}", f"{runs[2][1]:.0f}", f"{runs[2][0]:.1f}"])
