@@ -22,13 +22,21 @@ def cluster():
 
 
 def killer(client, when):
-    """A progress callback that kills one busy worker, and the list that says it did."""
-    killed = []
+    """A progress callback that kills a worker that holds a run or its result, and the list that says it did.
+
+    The worker is frozen first, so that it cannot finish its work before the callback has seen it busy.
+    """
+    client.wait_for_workers(2)
+    nanny = next(iter(client.cluster.workers.values()))
+    victim, killed = psutil.Process(nanny.pid), []
 
     def progress(done, total, left):
-        if not killed and when(done) and (busy := [worker for worker, keys in client.processing().items() if keys]):
-            killed.append(next(each.pid for each in client.cluster.workers.values() if each.worker_address in busy))
-            psutil.Process(killed[0]).kill()
+        if not killed and when(done):
+            victim.suspend()
+            address = nanny.worker_address
+            if client.processing()[address] or client.has_what()[address] or done == total:
+                victim.kill()
+                killed.append(done < total)
 
     return progress, killed
 
@@ -38,7 +46,7 @@ def test_a_campaign_survives_a_worker_and_needs_no_shared_files(cluster, tmp_pat
     exactshop.write(exactshop.read("ta002"), "mine.json")
     progress, killed = killer(cluster, lambda done: done >= 2)
     rows = bench(["ta001..ta010", "mine.json"], "out", scheduler=cluster.scheduler.address, progress=progress).rows
-    assert killed and [row.status for row in rows] == ["optimal"] * 11
+    assert killed == [True] and [row.status for row in rows] == ["optimal"] * 11
     assert [row.value for row in rows] == [row.reference_value for row in rows]
 
 
@@ -46,7 +54,7 @@ def test_a_split_proof_survives_a_worker(cluster, tmp_path):
     bench("ta029", tmp_path, scheduler=cluster.scheduler.address, iterations=20)
     progress, killed = killer(cluster, lambda done: True)
     (row,) = bench("ta029", tmp_path, scheduler=cluster.scheduler.address, split=True, progress=progress).rows
-    assert killed and (row.status, row.value, row.bound_by) == ("optimal", 2237, "branch-and-bound")
+    assert killed == [True] and (row.status, row.value, row.bound_by) == ("optimal", 2237, "branch-and-bound")
 
 
 def test_a_missing_extra_names_its_command(tmp_path, monkeypatch):
