@@ -13,7 +13,7 @@ import pytest
 
 import exactshop
 from exactshop import InputError, Problem
-from exactshop.certificates.check import replay
+from exactshop.certificates.check import relaxation
 from exactshop.certificates.check.numbers import Invalid, Numbers
 from exactshop.certificates.check.shop import fingerprint, in_ticks
 from exactshop.cp_models import models
@@ -101,16 +101,16 @@ def test_the_checker_the_decoder_the_model_and_the_oracle_raise(variant):
 @pytest.mark.parametrize("objective", ["makespan", "total-tardiness"])
 def test_the_checker_of_certificates_raises(objective):
     with pytest.raises(UnknownFeature, match="tea breaks"):
-        replay.proved_bound(with_tea_breaks(LINE.replace(objective=objective)), Numbers(lambda _: b"", math.inf))
+        relaxation.proved_bound(with_tea_breaks(LINE.replace(objective=objective)), Numbers(lambda _: b"", math.inf))
 
 
-@pytest.mark.parametrize("method", replay._SCOPES)
+@pytest.mark.parametrize("method", relaxation._SCOPES)
 def test_every_rule_of_certificates_refuses_it(method):
-    scope, refusal = replay._SCOPES[method]
+    scope, refusal = relaxation._SCOPES[method]
     shop = in_ticks(with_tea_breaks(samples.within(scope, 0)), 1)
     text = iter([f"{method}\n".encode(), b""])
     with pytest.raises(Invalid, match=refusal):
-        replay.refute(shop, 0, Numbers(lambda _: next(text), math.inf))
+        relaxation.refute(shop, 0, Numbers(lambda _: next(text), math.inf))
 
 
 def test_only_features_that_remove_schedules_are_ignored_and_only_by_bounds():

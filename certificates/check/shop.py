@@ -14,6 +14,7 @@ from typing import Any
 
 from exactshop.instances.arithmetic import common_unit, simplest, spell
 from exactshop.instances.features import Feature, Features
+from exactshop.instances.objectives import OBJECTIVES
 from exactshop.instances.problem import Problem
 
 _FIELDS = (
@@ -149,6 +150,12 @@ def tick_of(problem: Problem, needs_due: bool) -> Fraction:
     dates = problem.release + (problem.due if problem.due and needs_due else ()) + tuple(problem._rule_times)
     entries.append(tuple(problem._option_times))
     return common_unit({time or 0 for time in set(dates).union(*entries)})
+
+
+def due_dates(problem: Problem, tick: Fraction) -> list[int]:
+    """In ticks. They are 0 unless the objective has due dates."""
+    needed = problem.due if problem.due and OBJECTIVES[problem.objective].needs_due else (0,) * problem.jobs
+    return [date // tick for date in needed]
 
 
 def in_ticks(problem: Problem, tick: Fraction) -> Shop:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactshop.certificates.check import orders, replay
+from exactshop.certificates.check import orders, relaxation
 from exactshop.certificates.check.numbers import ROOM
 from exactshop.certificates.write.pieces import NotRefuted, Piece
 from exactshop.graphs.delays import MAX_JOBS, delay_matrix
@@ -29,12 +29,12 @@ def method_for(data: ProblemData) -> int | None:
     if data.is_open or data.options is not None:
         return None
     if data.factories > 1:
-        return replay.PACKINGS if not data.has_skips and data.jobs <= _PACKED and data.horizon < 2**31 - 1 else None
+        return relaxation.PACKINGS if not data.has_skips and data.jobs <= _PACKED and data.horizon < 2**31 - 1 else None
     if TOUR.holds(data) and data.jobs <= MAX_JOBS and data.horizon * (data.jobs + 2) < 2**60:
-        return replay.TOURS
+        return relaxation.TOURS
     if _JOB_ORDERS.holds(data):
-        return replay.SEQUENCES if data.jobs * (data.jobs + 8 * data.machines) < ROOM else None
-    return replay.ORDERS if fits(data) and (data.machines <= 100 or not data.has_workers) else None
+        return relaxation.SEQUENCES if data.jobs * (data.jobs + 8 * data.machines) < ROOM else None
+    return relaxation.ORDERS if fits(data) and (data.machines <= 100 or not data.has_workers) else None
 
 
 def refute(data: ProblemData, limit: int) -> Iterator[Piece]:
@@ -43,13 +43,13 @@ def refute(data: ProblemData, limit: int) -> Iterator[Piece]:
     if method is None:
         raise NotRefuted
     yield [method]
-    if method == replay.TOURS:
+    if method == relaxation.TOURS:
         from exactshop.certificates.write.tours import refute_tours
 
         yield from refute_tours(delay_matrix(data), limit)
-    elif method == replay.ORDERS:
+    elif method == relaxation.ORDERS:
         yield from _refute_orders(data, limit)
-    elif method == replay.PACKINGS:
+    elif method == relaxation.PACKINGS:
         yield from _refute_packings(data.matrix, data.factories, limit)
     else:
         yield from _refute_sequences(data.matrix, limit)

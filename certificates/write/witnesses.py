@@ -5,7 +5,7 @@ from itertools import combinations, islice, pairwise
 
 import numpy as np
 
-from exactshop.certificates.check import formulas, replay, sums
+from exactshop.certificates.check import formulas, relaxation, sums
 from exactshop.certificates.check.numbers import ROOM
 from exactshop.certificates.check.shop import Shop
 from exactshop.instances.features import Feature
@@ -19,7 +19,7 @@ _LEVELS = 12
 
 def best_witness(shop: Shop, is_late: Callable[[], bool]) -> Witness:
     """The best of those that there is time for. The first takes no time to speak of."""
-    best = max((formulas.by_job(shop, job), [replay.JOB, job]) for job in range(len(shop.routes)))
+    best = max((formulas.by_job(shop, job), [relaxation.JOB, job]) for job in range(len(shop.routes)))
     others = _witnesses(shop)
     while not is_late() and (witness := next(others, None)):
         best = max(best, witness)
@@ -30,15 +30,15 @@ def _witnesses(shop: Shop) -> Iterator[Witness]:
     """The most promising come first: those of the machines with the largest loads."""
     machines = [machine for machine in _by_load(shop) if shop.on_machine[machine]]
     for machine in machines:
-        yield formulas.by_machine(shop, machine, 0, 0), [replay.MACHINE, machine, 0, 0]
+        yield formulas.by_machine(shop, machine, 0, 0), [relaxation.MACHINE, machine, 0, 0]
     for machine in machines:
         head, tail = _densest(shop, machine)
-        yield formulas.by_machine(shop, machine, head, tail), [replay.MACHINE, machine, head, tail]
+        yield formulas.by_machine(shop, machine, head, tail), [relaxation.MACHINE, machine, head, tail]
     if shop.matrix and formulas.BY_TWO_STAGES.holds(shop):
         stages = range(len(shop.matrix[0]))
         pairs = combinations(stages, 2) if Feature.PERMUTATION in shop.features else pairwise(stages)
         for one, other in islice(pairs, 1 + _WORK // (len(shop.routes) + len(stages))):
-            yield formulas.by_two_stages(shop, one, other), [replay.TWO_STAGES, one, other]
+            yield formulas.by_two_stages(shop, one, other), [relaxation.TWO_STAGES, one, other]
 
 
 def _by_load(shop: Shop) -> list[int]:
@@ -60,7 +60,8 @@ def _densest(shop: Shop, machine: int) -> tuple[int, int]:
 def sum_witness(shop: Shop, goal: sums.Goal, objective: str, is_late: Callable[[], bool]) -> list[int]:
     """The best of those that there is time for, and at least that of one machine."""
     whole_line = sums.LINE_AS_ONE_MACHINE.holds(shop) and 1 < len(shop.routes) <= ROOM // 4 // len(shop.time)
-    method, formula = (replay.MOORE, sums.by_moore) if objective == "tardy-jobs" else (replay.SMITH, sums.by_smith)
+    counts_jobs = objective == "tardy-jobs"
+    method, formula = (relaxation.MOORE, sums.by_moore) if counts_jobs else (relaxation.SMITH, sums.by_smith)
     machines: dict[int, list[sums.Entry]] = {}
     witnesses: list[Witness] = []
     for machine in _by_load(shop) + ([shop.machines] if whole_line else []):
@@ -71,7 +72,7 @@ def sum_witness(shop: Shop, goal: sums.Goal, objective: str, is_late: Callable[[
     if objective == "total-tardiness" and not is_late():
         weights = np.sort(goal.weight)[np.linspace(0, len(goal.weight) - 1, _LEVELS).astype(np.int64)]
         levels = np.unique(weights[weights > 0]).tolist()
-        total, numbers = 0, [replay.LAYERS, len(levels)]
+        total, numbers = 0, [relaxation.LAYERS, len(levels)]
         for below, level in zip([0, *levels], levels, strict=False):
             more, machine = max((sums.by_layer(jobs, shop.copies(k), level), k) for k, jobs in machines.items())
             total, numbers = total + (level - below) * more, [*numbers, level, machine]

@@ -1,29 +1,33 @@
 """Writes the certificate of the best bound that fits the size and the time."""
 
-import dataclasses
 import gzip
 import json
 import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
-from exactshop.certificates.check import replay, sums
-from exactshop.certificates.check.numbers import Numbers
+from exactshop.certificates.check import relaxation
 from exactshop.certificates.check.shop import fingerprint
-from exactshop.certificates.write import trees, witnesses
-from exactshop.certificates.write.pieces import NotRefuted, Piece
+from exactshop.certificates.write.pieces import NotRefuted, Piece, Prover, TooLarge
+from exactshop.certificates.write.provers import provers_for
+from exactshop.certificates.write.relaxation import Witnesses
+from exactshop.certificates.write.text import spelt
 from exactshop.instances.arithmetic import Number, exact, plain, spell
 from exactshop.instances.data import ProblemData
-from exactshop.instances.features import SHOP_RULES, Feature
 from exactshop.instances.io.certificate_header import KIND, VERSION
-from exactshop.instances.objectives import ObjectiveKind
 from exactshop.instances.problem import Problem
-from exactshop.instances.reductions import TOUR
 
-NOT_COVERED, TOO_LARGE, NO_TIME = "not covered", "too large", "no time"
+NOT_COVERED, TOO_LARGE, NO_MEMORY, NO_TIME = "not covered", "too large", "no memory", "no time"
 _FOR_WITNESSES = 0.2
 """Seconds that the search for witnesses gets even when the time is up."""
+_SHARE_OF_LAST_PROVER, _SHARE_OF_OTHERS, _SHARE_OF_A_LOWER_BOUND = 0.9, 0.6, 0.4
+"""The parts of the time left that one attempt may take, with its replay."""
+_BUFFER = 2**16
+"""Bytes that are gathered before they are compressed."""
+_COMPRESSION = 1
+"""The fastest level of gzip."""
 
 
 class Draft(NamedTuple):
@@ -31,12 +35,14 @@ class Draft(NamedTuple):
 
     file: IO[bytes]
     lower_bound: Number | None
+    replay_seconds: float = 0.0
+    """An estimate."""
     obstacle: str | None = None
-    """Why the next attempt fell short."""
+    """Why the attempt at the whole bound fell short."""
 
 
 class _GivenUp(Exception):
-    pass
+    """Its argument is the obstacle."""
 
 
 class Writer:
@@ -53,96 +59,85 @@ class Writer:
         self._size = size
         self._left = left
         self._header = {"kind": KIND, "format": VERSION, "sha256": fingerprint(problem)} | claims | {"format": VERSION}
-        self._shops = replay.shops_of(problem, data.tick)
 
     def drafts(self, target: int | None) -> Iterator[Draft]:
-        """Ever better certificates, up to the bound `target` in value units. The first is quick and sure."""
-        data, numbers = self._data, list[int]()
+        """Ever better certificates, up to the bound `target` in value units. The first is quick and sure.
+
+        A target of None says that there is no schedule.
+        """
         cutoff = min(self._left() / 2, self._left() - _FOR_WITNESSES)
-
-        def is_late() -> bool:
-            return self._left() < cutoff
-
-        if self._shops and data.objective_kind != ObjectiveKind.MIN_MAX:
-            goal = sums.Goal(data.due.tolist(), data.weight.tolist())
-            numbers = witnesses.sum_witness(self._shops[0], goal, self._problem.objective, is_late)
-        parts = [
-            due for weight, due in ((data.makespan_weight, 0 * data.due), (data.lateness_weight, data.due)) if weight
-        ]
-        best: list[witnesses.Witness] = []
-        for due in parts if self._shops and data.objective_kind == ObjectiveKind.MIN_MAX else ():
-            extra = (due.max() - due).tolist()
-            best = [witnesses.best_witness(dataclasses.replace(shop, extra=extra), is_late) for shop in self._shops]
-            numbers += [min(best)[0], *(number for _, each in best for number in each)]
-        text = iter([" ".join(map(str, [*numbers, "\n"])).encode(), b""])
-        bound = replay.proved_bound(self._problem, Numbers(lambda _: next(text), math.inf), self._shops)
-        yield (draft := Draft(self._write(bound, [numbers], math.inf, math.inf), bound))
-        if bound is None or target is None or bound >= data.user_value(target):
+        quick = Witnesses(self._problem, self._data, lambda: self._left() < cutoff)
+        yield (draft := Draft(self._write(relaxation.NAME, quick.bound, [quick.numbers]), quick.bound))
+        if quick.bound is None or (target is not None and quick.bound >= self._data.user_value(target)):
             return
-        if not data.is_path or None in map(trees.method_for, self._lines()):
-            yield draft._replace(obstacle=NOT_COVERED)
-            return
-        yield from self._bisect(draft, best, target)
-
-    def _lines(self) -> list[ProblemData]:
-        """What `shops_of` gives the checker."""
-        data = self._data.without(SHOP_RULES - {Feature.NO_WAIT})  # the rules only remove schedules
-        if not TOUR.holds(data):
-            data = data.without({Feature.NO_WAIT})
-        lines = [data] if data.inserted is None else [data.placed(stage) for stage in data.inserted.places]
-        return [line.without_doubled_stage() if line.is_doubled else line for line in lines]
-
-    def _bisect(self, draft: Draft, best: list[witnesses.Witness], target: int) -> Iterator[Draft]:
-        """Try the target, with half the time. Failing that, bisect."""
-        offset = int(self._data.due.max()) * self._data.lateness_weight
-        low = min(best)[0]  # the highest limit that is refuted
-        if self._data.is_never_negative:
-            low = max(low, offset)
-        high = target + offset + 1  # the lowest that is out of reach
-        obstacle = None
-        limit = high - 1
-        share = 2  # an attempt may take 1 / share of the time left
-        while low < limit:
-            bound = self._data.user_value(limit - offset)
+        provers = provers_for(self._data, quick.trees)
+        if target is None:
+            provers = [prover for prover in provers if prover.proves_infeasibility]
+        obstacles = []
+        for prover in provers:
+            share = _SHARE_OF_LAST_PROVER if prover is provers[-1] else _SHARE_OF_OTHERS
             try:
-                draft = Draft(self._write(bound, self._proof(best, limit), self._size, self._left() / share), bound)
-                low = limit
-            except (NotRefuted, _GivenUp) as failure:
-                high = limit
-                obstacle = obstacle or (failure.args[0] if failure.args else NOT_COVERED)
-            yield draft._replace(obstacle=obstacle)
-            limit = (low + high) // 2 if self._left() > 0 else low
-            share = 4
+                yield self._attempt(prover, target, share * self._left())
+                return
+            except _GivenUp as failure:
+                obstacles.append(failure.args[0])
+        obstacle = next((each for each in obstacles if each != NOT_COVERED), NOT_COVERED)
+        yield draft._replace(obstacle=obstacle)
+        if provers and target is not None:
+            for better in self._bisect(provers[0], draft, target):
+                yield better._replace(obstacle=obstacle)
 
-    def _proof(self, best: list[witnesses.Witness], limit: int) -> Iterator[Piece]:
-        yield [limit]
-        for line, (bound, numbers) in zip(self._lines(), best, strict=True):
-            yield from [numbers] if bound >= limit else trees.refute(line, limit)
+    def _bisect(self, prover: Prover, best: Draft, out_of_reach: int) -> Iterator[Draft]:
+        """The drafts of ever higher bounds, between the best so far and the one that is out of reach."""
+        assert best.lower_bound is not None
+        reached = math.floor(Fraction(best.lower_bound) / self._data.value_unit)
+        while reached + 1 < out_of_reach and (spare := self._left() - best.replay_seconds) > 0:
+            limit = (reached + out_of_reach) // 2
+            try:
+                yield (best := self._attempt(prover, limit, _SHARE_OF_A_LOWER_BOUND * spare))
+                reached = limit
+            except _GivenUp:
+                out_of_reach = limit
 
-    def _write(self, bound: Number | None, pieces: Iterable[Piece], size: float, seconds: float) -> IO[bytes]:
-        file = tempfile.TemporaryFile()  # noqa: SIM115 (the caller closes it)
+    def _attempt(self, prover: Prover, limit: int | None, seconds: float) -> Draft:
+        """A draft that can be written and replayed in these seconds."""
+        bound = None if limit is None else self._data.user_value(limit)
         begun = self._left()
-        pending: list[int] = []
+        pieces = self._within_limits(prover.refute(self._data, limit), begun - seconds / (1 + prover.replay_ratio))
         try:
-            with gzip.GzipFile(filename="", fileobj=file, mode="wb", compresslevel=5, mtime=0) as stream:
-                stream.write(json.dumps(self._header | {"lower_bound": as_json(bound)}).encode() + b"\n")
+            file = self._write(prover.proof, bound, pieces)
+        except NotRefuted:
+            raise _GivenUp(NOT_COVERED) from None
+        except TooLarge:
+            raise _GivenUp(NO_MEMORY) from None
+        return Draft(file, bound, prover.replay_ratio * (begun - self._left()))
+
+    def _within_limits(self, pieces: Iterable[Piece], least_left: float) -> Iterator[Piece]:
+        size = 0
+        for piece in pieces:
+            size += len(piece)
+            if size > self._size:
+                raise _GivenUp(TOO_LARGE)
+            if self._left() < least_left:
+                raise _GivenUp(NO_TIME)
+            yield piece
+
+    def _write(self, proof: str, bound: Number | None, pieces: Iterable[Piece]) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115 (the caller closes it)
+        header = self._header | {"proof": proof, "lower_bound": as_json(bound)}
+        pending = bytearray(json.dumps(header).encode() + b"\n")
+        try:
+            with gzip.GzipFile(filename="", fileobj=file, mode="wb", compresslevel=_COMPRESSION, mtime=0) as stream:
                 for piece in pieces:
-                    pending += piece if isinstance(piece, list) else piece.tolist()
-                    size -= len(piece)
-                    if size < 0 or begun - self._left() > seconds:
-                        raise _GivenUp(TOO_LARGE if size < 0 else NO_TIME)
-                    if len(pending) > 10_000:
-                        stream.write(_line(pending))
+                    pending += spelt(piece)
+                    if len(pending) > _BUFFER:
+                        stream.write(pending + b"\n")
                         pending.clear()
-                stream.write(_line(pending))
+                stream.write(pending + b"\n")
         except BaseException:
             file.close()
             raise
         return file
-
-
-def _line(numbers: list[int]) -> bytes:
-    return " ".join(map(str, numbers)).encode() + b"\n"
 
 
 def as_json(number: Number | None) -> int | float | str | None:

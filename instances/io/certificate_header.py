@@ -9,7 +9,8 @@ from exactshop.instances.errors import InputError
 from exactshop.instances.io import files
 from exactshop.instances.validation import MAX_OPERATIONS
 
-VERSION = 1
+VERSION = 2
+FIRST_VERSION_WITH_NAMED_PROOFS = 2
 KIND = "exactshop certificate"
 _OPENING = 2**16
 """Bytes of the line that may hold other things than the schedule."""

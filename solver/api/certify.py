@@ -31,7 +31,8 @@ def certify(session: Session, result: Result, path: str | None, size: int) -> tu
     claims["instance"] = session.problem.name[:_MAX_NAME_LENGTH]
     claims["value"] = writing.as_json(value)
     claims["schedule"] = result.schedule and result.schedule.to_dict()
-    drafts = writing.Writer(session.problem, data, claims, size, lambda: seconds_left(session)).drafts(incumbent.bound)
+    writer = writing.Writer(session.problem, data, claims, size, lambda: seconds_left(session))
+    drafts = writer.drafts(None if incumbent.conflict is not None else incumbent.lower)
     draft = next(drafts)
     try:
         for better in drafts:
@@ -49,14 +50,15 @@ def certify(session: Session, result: Result, path: str | None, size: int) -> tu
     bound = draft.lower_bound
     falls_short = bound is not None and (incumbent.bound is None or bound < data.user_value(incumbent.bound))
     notes = []
-    if falls_short and incumbent.conflict is not None:
-        notes.append("certificates do not cover the proof that there is no schedule")
-    elif falls_short:
+    if falls_short:
+        missing = "a higher bound" if incumbent.conflict is None else "the proof that there is no schedule"
+        not_covered = "the proof of a higher bound" if incumbent.conflict is None else missing
         reasons = {
-            writing.NOT_COVERED: "certificates do not cover the proof of a higher bound",
-            writing.TOO_LARGE: f"a higher bound would pass the size of {size:,} numbers",
+            writing.NOT_COVERED: f"certificates do not cover {not_covered}",
+            writing.TOO_LARGE: f"{missing} would pass the size of {size:,} numbers",
+            writing.NO_MEMORY: f"{missing} would take too much memory",
         }
-        notes.append(reasons.get(draft.obstacle or "", "there was no time for a higher bound"))
+        notes.append(reasons.get(draft.obstacle or "", f"there was no time for {missing}"))
     if not replayed:
         notes.append("there was no time to replay it: run `exactshop check`")
     certificate = Certificate(

@@ -18,7 +18,8 @@ import exactshop
 from exactshop import InputError, Problem, check, solve
 from exactshop.certificates.check import orders
 from exactshop.certificates.check.numbers import Invalid, Numbers
-from exactshop.certificates.check.replay import proved_bound, replay
+from exactshop.certificates.check.relaxation import proved_bound
+from exactshop.certificates.check.replay import replay
 from exactshop.certificates.check.shop import fingerprint
 
 import oracle
