@@ -38,7 +38,9 @@ def ceil_div(numerator: int, denominator: int) -> int:
 
 
 class Numbers:
-    def __init__(self, read: Callable[[int], bytes], deadline: float) -> None:
+    def __init__(self, read: Callable[[int], bytes], deadline: float, processes: int = 1) -> None:
+        self.processes = processes
+        """How many may check batches at one time."""
         self._pieces = _pieces(read)
         self._piece: NDArray[Any] = np.zeros(0, np.int64)
         self._taken = 0

@@ -27,13 +27,13 @@ class Proved(NamedTuple):
     """That of the certificate's schedule."""
 
 
-def replay(problem: Problem, file: IO[bytes], deadline: float) -> Proved:
+def replay(problem: Problem, file: IO[bytes], deadline: float, processes: int = 1) -> Proved:
     """Raises Invalid unless every claim holds, and OutOfTime once `time.monotonic()` passes the deadline."""
     try:
         with gzip.GzipFile(fileobj=file, mode="rb") as stream:
             operations = sum(map(len, problem.routes))
             header = read_header(stream, operations)
-            numbers = Numbers(stream.read, deadline)
+            numbers = Numbers(stream.read, deadline, processes)
             _check_subject(problem, header)
             numbers.check_deadline()
             value = _check_schedule(problem, header)
