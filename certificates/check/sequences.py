@@ -1,16 +1,23 @@
 """Trees over job orders, and over the packing of jobs into factories."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 
+from exactshop.certificates.check.levels import Batch, Node, check_batch, most_nodes, read_batch
 from exactshop.certificates.check.numbers import ROOM, Invalid, Numbers, require
+from exactshop.certificates.check.processes import check_batches
 from exactshop.instances.features import MIN_MAX_OBJECTIVES, RESTRICTIONS, Feature
 from exactshop.instances.scope import Scope
 
+# The steps of a tree of job orders, after 0 and 1 for the two ends.
+ASIDE = 2  # the node becomes a root of the next batch
+BATCH = 3  # a batch follows, and then the node's own step
+
 # The steps of a packing tree.
-_DEEPER = 0  # make the placement, and go on to the next job
-_NEW_MISFIT = 1  # a proof follows that the factory's jobs are a misfit
-_FIRST_MISFIT = 2  # this plus i: the factory holds misfit i, which was proved before
+DEEPER = 0  # make the placement, and go on to the next job
+NEW_MISFIT = 1  # a proof follows that the factory's jobs are a misfit
+FIRST_MISFIT = 2  # this plus i: the factory holds misfit i, which was proved before
 
 SEQUENCES = Scope(
     requires={Feature.FLOW_LINE, Feature.PERMUTATION},
@@ -21,33 +28,69 @@ PACKINGS = replace(SEQUENCES, supports={Feature.FACTORIES, *SEQUENCES.supports})
 
 
 def refute_sequences(matrix: list[list[int]], limit: int, numbers: Numbers) -> None:
-    """No order of these jobs has a makespan below the limit.
+    """No order of these jobs has a makespan below the limit."""
+    trees = _Trees(matrix, limit, numbers)
+    trees.check(trees.walk(list(range(len(matrix)))))
 
-    A node has fixed some jobs at the front and some at the back. `near[end][k]` is the time that they keep from stage
-    k, with time and stages counted from that end. The proof names an end. Each free job could be next there; once it
-    starts on a stage, that stage still has all the free work to do, and then the other end. Where that reaches the
-    limit the job is ruled out. For each other job, in rising order, a node follows.
+
+class _Trees:
+    """Trees over the orders of some of the jobs.
+
+    A node has fixed some jobs at the front and some at the back. The proof names an end. Each free job could be next
+    there; once it starts on a stage, that stage still has all the free work to do, and then the other end. Where that
+    reaches the limit the job is ruled out. For each other job, in rising order, a node follows.
+
+    In place of naming an end, the proof may set a node aside. The next batch then holds its subtree.
     """
-    lines = matrix, [row[::-1] for row in matrix]
-    near = [_least_heads(line) for line in lines]
-    work = [sum(column) for column in zip(*matrix, strict=True)]
-    free = list(range(len(matrix)))
-    # A node that is not finished: its near, free work and free jobs, its end, and the jobs whose nodes are yet to come.
-    stack: list[tuple[list[list[int]], list[int], list[int], int, list[int]]] = []
-    while True:
-        require(free, "the tree holds a job order below the bound")
-        require(len(stack) * (len(matrix) + 8 * len(work)) < ROOM, "the tree is too deep")
-        end = numbers.index(2, "end")
+
+    def __init__(self, matrix: list[list[int]], limit: int, numbers: Numbers) -> None:
+        self._matrix = matrix
+        self._limit = limit
+        self._numbers = numbers
+        self._lines = matrix, [row[::-1] for row in matrix]
+        self._heads = [[list(accumulate(row[:-1], initial=0)) for row in line] for line in self._lines]
+        """By end, job and stage: the time that the job needs to reach the stage."""
+        self._aside: list[Node] = []
+
+    def check(self, batches: Iterator[Batch]) -> None:
+        """Check the batches of the walks, and a last one for the nodes that are then still aside."""
+        check_batches(check_batch, self._limit, chain(batches, self._last_batch()), self._numbers)
+
+    def walk(self, jobs: list[int]) -> Iterator[Batch]:
+        """Read the tree of these jobs, and yield the batches on the way. It holds only once `check` has passed."""
+        stages = len(self._matrix[0])
+        near = [list(map(min, zip(*(heads[job] for job in jobs), strict=True))) for heads in self._heads]
+        work = list(map(sum, zip(*(self._matrix[job] for job in jobs), strict=True)))
+        node = Node(near, work, jobs)
+        stack: list[tuple[Node, int, list[int]]] = []  # a node, its end, and the jobs whose nodes are yet to come
+        while True:
+            require(node.free, "the tree holds a job order below the bound")
+            require(len(stack) * (len(self._matrix) + 8 * stages) < ROOM, "the tree is too deep")
+            while (step := self._numbers.index(BATCH + 1, "step")) == BATCH:
+                yield self._batch()
+            if step == ASIDE:
+                self._aside.append(node)
+                require(len(self._aside) <= most_nodes(len(self._matrix), stages), "too many nodes are set aside")
+            else:
+                stack.append((node, step, self._survivors(node, step)))
+            while stack and not stack[-1][2]:
+                stack.pop()
+            if not stack:
+                return
+            parent, end, survivors = stack[-1]
+            node = self._child(parent, end, survivors.pop())
+
+    def _survivors(self, node: Node, end: int) -> list[int]:
+        """The free jobs that could be next at this end, in falling order."""
         # By stage, counted from that end. A job that starts on a stage at its room or later is ruled out.
-        loads = work[::-1] if end else work
-        far = near[1 - end][::-1]
-        rooms = [limit - load - kept for load, kept in zip(loads, far, strict=True)]
-        stages = list(zip(near[end], rooms, strict=True))
-        line = lines[end]
+        loads = node.work[::-1] if end else node.work
+        far = node.near[1 - end][::-1]
+        rooms = [self._limit - load - kept for load, kept in zip(loads, far, strict=True)]
+        stages = list(zip(node.near[end], rooms, strict=True))
         survivors = []
-        for job in reversed(free):
+        for job in reversed(node.free):
             clock = 0
-            for (opens, room), time in zip(stages, line[job], strict=True):
+            for (opens, room), time in zip(stages, self._lines[end][job], strict=True):
                 if clock < opens:
                     clock = opens
                 if clock >= room:
@@ -55,31 +98,35 @@ def refute_sequences(matrix: list[list[int]], limit: int, numbers: Numbers) -> N
                 clock += time
             else:
                 survivors.append(job)
-        stack.append((near, work, free, end, survivors))
-        while stack and not stack[-1][4]:
-            stack.pop()
-        if not stack:
-            return
-        near, work, free, end, survivors = stack[-1]
-        job = survivors.pop()
+        return survivors
+
+    def _child(self, node: Node, end: int, job: int) -> Node:
         clock = 0
         finishes = []
-        for opens, time in zip(near[end], lines[end][job], strict=True):
+        for opens, time in zip(node.near[end], self._lines[end][job], strict=True):
             clock = max(clock, opens) + time
             finishes.append(clock)
-        near = [near[0], finishes] if end else [finishes, near[1]]
-        work = [load - time for load, time in zip(work, matrix[job], strict=True)]
-        free = [other for other in free if other != job]
+        near = [node.near[0], finishes] if end else [finishes, node.near[1]]
+        work = [load - time for load, time in zip(node.work, self._matrix[job], strict=True)]
+        return Node(near, work, [other for other in node.free if other != job])
 
+    def _batch(self) -> Batch:
+        roots, self._aside = self._aside, []
+        return read_batch(self._matrix, self._limit, roots, self._numbers)
 
-def _least_heads(line: list[list[int]]) -> list[int]:
-    """For each stage, the least time that any job needs to reach it."""
-    heads_by_job = [accumulate(row[:-1], initial=0) for row in line]
-    return [min(heads) for heads in zip(*heads_by_job, strict=True)]
+    def _last_batch(self) -> Iterator[Batch]:
+        if self._aside:
+            yield self._batch()
 
 
 def refute_packings(matrix: list[list[int]], factories: int, limit: int, numbers: Numbers) -> None:
-    """However the jobs are shared among the factories, some factory has no order below the limit.
+    """However the jobs are shared among the factories, some factory has no order below the limit."""
+    trees = _Trees(matrix, limit, numbers)
+    trees.check(chain.from_iterable(map(trees.walk, _misfits(matrix, factories, numbers))))
+
+
+def _misfits(matrix: list[list[int]], factories: int, numbers: Numbers) -> Iterator[list[int]]:
+    """Read the tree of packings, and yield the jobs of each new misfit when its own tree is next.
 
     Jobs are placed longest first, in each factory that has a job and in one that has none: the factories are alike. A
     placement is ruled out if its factory then holds a misfit, which is a set of jobs that has no order below the limit.
@@ -100,17 +147,17 @@ def refute_packings(matrix: list[list[int]], factories: int, limit: int, numbers
             factory += 1
             continue
         members = sets[factory] | (1 << jobs[len(path)])
-        step = numbers.index(_FIRST_MISFIT + len(misfits), "misfit")
-        if step == _DEEPER:
+        step = numbers.index(FIRST_MISFIT + len(misfits), "misfit")
+        if step == DEEPER:
             require(len(path) + 1 < len(jobs), "the tree places every job")
             sets[factory] = members
             path.append(factory)
             factory = 0
             continue
-        if step == _NEW_MISFIT:
-            refute_sequences([row for job, row in enumerate(matrix) if members >> job & 1], limit, numbers)
+        if step == NEW_MISFIT:
+            yield [job for job in range(len(jobs)) if members >> job & 1]
             misfits.append(members)
             require(len(misfits) * (6 + len(jobs) // 60) < ROOM, "the tree has too many misfits")
-        elif misfits[step - _FIRST_MISFIT] & ~members:
+        elif misfits[step - FIRST_MISFIT] & ~members:
             raise Invalid("a factory does not hold the misfit that is to rule it out")
         factory += 1

@@ -1,4 +1,4 @@
-"""Chooses the tree that refutes a limit, and writes those over job orders, packings and pairs."""
+"""Chooses the tree that refutes a limit, and writes that over pairs."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -50,47 +50,13 @@ def refute(data: ProblemData, limit: int) -> Iterator[Piece]:
     elif method == relaxation.ORDERS:
         yield from _refute_orders(data, limit)
     elif method == relaxation.PACKINGS:
-        yield from _refute_packings(data.matrix, data.factories, limit)
+        from exactshop.certificates.write.sequences import refute_packings
+
+        yield from refute_packings(data.matrix, data.factories, limit)
     else:
-        yield from _refute_sequences(data.matrix, limit)
+        from exactshop.certificates.write.sequences import refute_sequences
 
-
-def _refute_sequences(matrix: Integers, limit: int) -> Iterator[Piece]:
-    from exactshop.exact.permutation.listing import list_ends
-
-    for ends in list_ends(matrix, limit):
-        if ends is None:
-            raise NotRefuted
-        yield ends
-
-
-def _refute_packings(matrix: Integers, factories: int, limit: int) -> Iterator[Piece]:
-    """As the checker walks it. Each set is searched once to see if it fits, and again to write its tree if not."""
-    from exactshop.exact.permutation.packing import Sets
-
-    jobs, tester = np.argsort(-matrix.sum(axis=1), kind="stable").tolist(), Sets(matrix)
-    steps: dict[int, int] = {}
-    misfits = 0
-
-    def place(depth: int, sets: list[int]) -> Iterator[Piece]:
-        nonlocal misfits
-        for factory in range(min(sum(map(bool, sets)) + 1, factories)):
-            members = sets[factory] | 1 << jobs[depth]
-            if members not in steps:
-                smaller = (steps.get(members ^ 1 << job, 0) for job in jobs[:depth] if members >> job & 1)
-                steps[members] = next(filter(None, smaller), 0)
-                if not steps[members] and not (yield from tester.fits(members, limit)):
-                    steps[members], misfits = 2 + misfits, misfits + 1
-                    yield [1]
-                    yield from _refute_sequences(matrix[[job for job in sorted(jobs) if members >> job & 1]], limit)
-                    continue
-            yield [steps[members]]
-            if not steps[members]:
-                if depth + 1 == len(jobs):
-                    raise NotRefuted
-                yield from place(depth + 1, [*sets[:factory], members, *sets[factory + 1 :]])
-
-    return place(0, [0] * factories)
+        yield from refute_sequences(data.matrix, limit)
 
 
 def _refute_orders(data: ProblemData, limit: int) -> Iterator[Piece]:

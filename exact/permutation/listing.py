@@ -1,11 +1,15 @@
-"""The whole tree below a limit, in the order of a certificate: each node's end, and then its children by job."""
+"""The whole tree below a limit, depth first and by rising job, for a certificate."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactshop.exact.permutation import subtree
 from exactshop.exact.permutation.nodes import STAGE, choose_end, lay_out, place
+from exactshop.exact.permutation.packing import start_test
+from exactshop.exact.stack import ENTRY
 from exactshop.instances.data import Integers
 from exactshop.kernels import simd
 from exactshop.kernels.jit import kernel
@@ -14,16 +18,61 @@ from exactshop.kernels.simd import WIDTH, peek, poke
 _FINISHED, _HOLDS_SEQUENCE = -1, -2
 
 
-def list_ends(matrix: Integers, limit: int) -> Iterator[Integers | None]:
-    """Yields every few milliseconds, and None if some sequence is below the limit."""
-    line = lay_out(matrix)
-    path, depth = subtree.new_path(line), 0
-    free, waiting = np.zeros((2, (line.jobs + 1) * line.blocks), np.int64)
-    free[: line.blocks] = [2 ** min(line.jobs - first, WIDTH) - 1 for first in range(0, line.jobs, WIDTH)]
-    while depth >= 0:
-        ends = np.empty(1 + subtree.budget(line) // 4, np.int64)
-        depth, count = _list(path, free, waiting, line.jobs, line.machines, min(limit, line.longest + 1), depth, ends)
-        yield None if depth == _HOLDS_SEQUENCE else ends[:count]
+class Stretch(NamedTuple):
+    """Some nodes that follow one another."""
+
+    ends: NDArray[np.uint8]
+    depths: NDArray[np.int16]
+    next_depth: int
+    """That of the node after them, or 0 if there is none."""
+
+
+class Lister:
+    """Lists the tree of a line of fewer than 2^15 jobs, in stretches of at most `length` nodes."""
+
+    def __init__(self, matrix: Integers, limit: int, length: int) -> None:
+        self._line = line = lay_out(matrix)
+        self._limit = min(limit, line.longest + 1)
+        self._path = subtree.new_path(line)
+        self._free, self._waiting = np.zeros((2, (line.jobs + 1) * line.blocks), np.int64)
+        self._free[: line.blocks] = [2 ** min(line.jobs - first, WIDTH) - 1 for first in range(0, line.jobs, WIDTH)]
+        self._jobs = line.jobs
+        self._ends = np.empty(length, np.uint8)
+        self._depths = np.empty(length, np.int16)
+
+    def stretches(self) -> Iterator[Stretch | None]:
+        """Yields None if some sequence is below the limit."""
+        path, machines = self._path, self._line.machines
+        depth = 0
+        while depth >= 0:
+            depth, count = _list(
+                path, self._free, self._waiting, self._jobs, machines, self._limit, depth, self._ends, self._depths
+            )
+            stretch = Stretch(self._ends[:count].copy(), self._depths[:count].copy(), max(depth, 0))
+            yield None if depth == _HOLDS_SEQUENCE else stretch
+
+
+class SetLister(Lister):
+    """For the sets of up to 32 jobs. It lists the tree of the set that it has last tested."""
+
+    def __init__(self, matrix: Integers, limit: int, length: int) -> None:
+        super().__init__(matrix, limit, length)
+        self._stack = np.zeros(ENTRY * self._jobs * (self._jobs + 2), np.int64)
+
+    def fits(self, members: int) -> Generator[list[int], None, bool]:
+        """Whether some order of the set is below the limit. It yields nothing, every few milliseconds."""
+        machines, budget = self._line.machines, subtree.budget(self._line)
+        self._free[0] = members
+        self._jobs = members.bit_count()
+        start_test(self._path, self._stack, members, machines)
+        waiting = 1
+        while True:
+            waiting, _, makespan = subtree.expand_path(
+                self._path, self._stack, waiting, self._jobs, machines, self._limit, budget, None
+            )
+            if makespan >= 0 or not waiting:
+                return makespan >= 0
+            yield []
 
 
 @kernel
@@ -35,7 +84,8 @@ def _list(
     machines: int,
     limit: int,
     depth: int,
-    ends: Integers,
+    ends: NDArray[np.uint8],
+    depths: NDArray[np.int16],
 ) -> tuple[int, int]:
     """Expand the node at `depth`, and move on to the next. `free` and `waiting` mask the jobs of each depth."""
     blocks, size = (jobs + WIDTH - 1) >> 5, STAGE * machines
@@ -45,6 +95,7 @@ def _list(
             path.times, machines, blocks, path.nodes, depth * size, free, row, limit, path.bounds, path.alive, None
         )
         ends[count] = path.moves[depth] = end
+        depths[count] = depth
         for block in range(blocks):
             poke(waiting, row + block, peek(path.alive, 2 * block + end))
         block = 0

@@ -5,7 +5,6 @@ since taking a job out of a sequence never lengthens it.
 """
 
 import copy
-from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -38,28 +37,6 @@ class Packing:
         assert self.line.jobs <= WIDTH and self.line.longest < _MAX_VALUE
         # A lower and an upper bound on the makespan of sets. Each is one word with its set, so threads need no lock.
         self.known = np.zeros(2 * 2 ** min(self.line.jobs, _SLOT_BITS), np.int64)
-
-
-class Sets:
-    """Tests sets of up to 32 jobs one at a time, for a certificate."""
-
-    def __init__(self, matrix: Integers) -> None:
-        self._line = line = lay_out(matrix)
-        self._inner = subtree.new_path(line), np.zeros(ENTRY * line.jobs * (line.jobs + 2), np.int64)
-
-    def fits(self, members: int, limit: int) -> Generator[list[int], None, bool]:
-        """Whether some order of the set is below the limit. It yields nothing, every few milliseconds."""
-        line = self._line
-        waiting = 1
-        limit = min(limit, self._line.longest + 1)
-        _start_test(*self._inner, members, line.machines)
-        while True:
-            waiting, _, makespan = subtree.expand_path(
-                *self._inner, waiting, members.bit_count(), line.machines, limit, subtree.budget(line), None
-            )
-            if makespan >= 0 or not waiting:
-                return makespan >= 0
-            yield []
 
 
 class _State(NamedTuple):
@@ -129,7 +106,7 @@ class SubtreeSearch:
         if not len(columns):
             return 0, columns
         line, (path, stack) = self._packing.line, self._inner
-        _start_test(path, stack, int((1 << columns).sum()), line.machines)
+        start_test(path, stack, int((1 << columns).sum()), line.machines)
         _, _, makespan = subtree.expand_path(path, stack, 1, len(columns), line.machines, limit, 2**62, None)
         assert makespan >= 0
         return makespan, self._packing.order[sequence_of(path.moves[: len(columns)])]
@@ -163,7 +140,7 @@ def _pack(
         steps += 1
         if verdict == _PAUSED:
             if counters[_INNER] == 0:
-                _start_test(path, stack, members, machines)
+                start_test(path, stack, members, machines)
             waiting, nodes, makespan = subtree.expand_path(
                 path, stack, max(counters[_INNER], 1), simd.count(members), machines, limit, budget, None
             )
@@ -207,7 +184,7 @@ def _recall(known: Integers, members: int, limit: int) -> int:
 
 
 @kernel
-def _start_test(path: subtree.Path, stack: Integers, members: int, machines: int) -> None:
+def start_test(path: subtree.Path, stack: Integers, members: int, machines: int) -> None:
     """Make the root of the tree for a set of jobs, as `lay_out` does for all."""
     path.masks[0] = members
     for index in range(ENTRY):
