@@ -1,16 +1,17 @@
 """`check`: replay a certificate. Nothing here loads an engine."""
 
+import io
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from exactshop.api.answer import Answer
 from exactshop.certificates.check.numbers import Invalid, OutOfTime
 from exactshop.certificates.check.replay import replay
 from exactshop.display import rows
-from exactshop.instances.arithmetic import exact, plain, seconds_of, spell
+from exactshop.instances.arithmetic import exact, plain, spell
 from exactshop.instances.errors import InputError, printable, silently, warn
 from exactshop.instances.io import certificate_header, files
 from exactshop.instances.io.choices import RULE_CHOICES, TABLE_RULES, Choices
@@ -18,6 +19,7 @@ from exactshop.instances.io.claims import Claim, rule_header, settings_in
 from exactshop.instances.io.reading import read, read_one
 from exactshop.instances.presets import DEFAULT_SHOP
 from exactshop.instances.problem import Problem
+from exactshop.runtime.limits import Limits
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,8 +56,29 @@ class Check(Answer):
         return f"<Check {self.problem.name!r}: valid {self.valid}, lower bound {self.lower_bound}>"
 
 
+class _WatchedFile(io.FileIO):
+    """A file that reports the share of it that has been read."""
+
+    def __init__(self, path: str, progress: Callable[[float], None] | None) -> None:
+        super().__init__(path)
+        self._progress = progress
+        self._size = os.fstat(self.fileno()).st_size
+        """It is 0 for a pipe."""
+
+    def readinto(self, buffer: Any) -> int | None:
+        count = super().readinto(buffer)
+        if self._progress is not None and self._size:
+            self._progress(min(self.tell() / self._size, 1.0))
+        return count
+
+
 def check(
-    problem: Problem | str | os.PathLike[str], certificate: str | os.PathLike[str], *, time_limit: float | None = 600
+    problem: Problem | str | os.PathLike[str],
+    certificate: str | os.PathLike[str],
+    *,
+    time_limit: float | None = 600,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Check:
     """Replay a certificate, trusting nothing in it.
 
@@ -63,17 +86,19 @@ def check(
         problem: a Problem, or a path or built-in name. Where that states no shop or objective, the certificate's count,
             and with its shop come its rules.
         time_limit: seconds, after which `valid` is None. None means no limit.
+        threads: the most processes that share the batches of a large proof. By default, the cores available.
+        progress: called on the calling thread with the share of the file that has been read, from 0 to 1.
 
     Raises:
         InputError: a file cannot be read, or the certificate is of a later format.
     """
     begun, path = time.monotonic(), os.fspath(certificate)
-    deadline = begun + seconds_of(time_limit)
+    limits = Limits.checked(time_limit, threads, 0, None)
     files.check_readable(path)
     problem = problem if isinstance(problem, Problem) else subject(problem, path, {})
     try:
-        with Path(path).open("rb") as file:
-            bound, value = replay(problem, file, deadline)
+        with io.BufferedReader(_WatchedFile(path, progress)) as file:
+            bound, value = replay(problem, file, begun + limits.seconds, limits.threads)
     except InputError as error:
         raise error.in_file(path) from None
     except (Invalid, OutOfTime) as failure:

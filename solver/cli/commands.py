@@ -112,6 +112,7 @@ def check(
     reading: flag.Reading,
     certificate: Annotated[str, typer.Argument(metavar="CERTIFICATE", help="A file that --certificate wrote.")],
     time_limit: flag.TimeLimit = 600,
+    threads: flag.Threads = None,
     as_json: flag.Json = False,
 ) -> None:
     """Replay a certificate, trusting nothing in it.
@@ -124,7 +125,8 @@ def check(
 
     files.check_readable(certificate)
     asked = subject(instance, certificate, reading)
-    found = exactshop.check(asked, certificate, time_limit=time_limit)
+    with display.live(asked, enabled=not as_json) as progress:
+        found = exactshop.check(asked, certificate, time_limit=time_limit, threads=threads, progress=progress)
     display.show(found, as_json)
     raise typer.Exit({True: 0, False: process.REFUTED, None: process.UNDECIDED}[found.valid])
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @contextlib.contextmanager
 def live(problem: Problem, enabled: bool) -> Iterator[Callable[[Any], None] | None]:
-    """A line of value, bound, gap and time on standard error, if that is a terminal. Yields what updates it."""
+    """A line of progress and time on standard error, if that is a terminal. Yields what updates it."""
     if not (enabled and sys.stderr.isatty()):
         yield None
         return
@@ -34,8 +34,11 @@ def live(problem: Problem, enabled: bool) -> Iterator[Callable[[Any], None] | No
     begun = time.monotonic()
     spinner = Spinner("dots")
 
-    def update(progress: "Progress | list[Any]") -> None:
+    def update(progress: "Progress | list[Any] | float") -> None:
         nonlocal figures
+        if isinstance(progress, float):
+            figures = f"{progress:.0%} of the certificate"
+            return
         if isinstance(progress, list):
             figures = rows.count(len(progress), "point")
             return
