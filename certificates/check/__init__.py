@@ -1,4 +1,5 @@
 """The checker of certificates, which docs/certificates.md specifies. Begin with `replay.py`.
 
-It is plain Python on exact integers, trusts nothing in the file, and imports no engine.
+It works on exact integers, in Python or in NumPy with guards against overflow. It trusts nothing in the file,
+and imports no engine.
 """

@@ -15,7 +15,8 @@ from exactshop.instances.objectives import ObjectiveKind
 from exactshop.instances.problem import Problem
 from exactshop.instances.reductions import TOUR
 
-_REPLAY_RATIO = 1.0
+_REPLAY_RATIO, _REPLAY_RATIO_OF_JOB_ORDERS = 1.0, 3.0
+"""Measured on ft10 and ta021_2, and on ta017, ta028 and ta042."""
 
 
 class Witnesses:
@@ -25,6 +26,7 @@ class Witnesses:
         shops = relaxation.shops_of(problem, data.tick)
         self.numbers: list[int] = []
         self._by_line: list[witnesses.Witness] = []
+        self._data = data
         if shops and data.objective_kind != ObjectiveKind.MIN_MAX:
             goal = sums.Goal(data.due.tolist(), data.weight.tolist())
             self.numbers = witnesses.sum_witness(shops[0], goal, problem.objective, is_late)
@@ -43,7 +45,9 @@ class Witnesses:
     @property
     def trees(self) -> Prover:
         """It writes a tree for each line whose witness does not reach the limit."""
-        return Prover(relaxation.NAME, _has_trees, self._refute, _REPLAY_RATIO)
+        methods = map(trees.method_for, _lines(self._data) if self._data.is_path else ())
+        ratio = _REPLAY_RATIO_OF_JOB_ORDERS if relaxation.SEQUENCES in methods else _REPLAY_RATIO
+        return Prover(relaxation.NAME, _has_trees, self._refute, ratio)
 
     def _refute(self, data: ProblemData, limit: int | None) -> Iterator[Piece]:
         assert limit is not None
