@@ -22,7 +22,7 @@ from exactshop.kernels.jit import helper, kernel
 
 Floats = NDArray[np.float64]
 
-_UNITS = 2**12
+UNITS = 2**12
 """Q in the formula above."""
 _PATHS_STEP = 0.25
 """The jobs' step is 1 / jobs. With a product some times larger, the game swings."""
@@ -33,6 +33,18 @@ _SETTLED = 1e-5
 _FIRST_BOUND_AT = 8
 """The rounds before the first bound. They grow by _GROWTH from one bound to the next."""
 _MIN_ROUNDS = 500
+
+
+class Duals(NamedTuple):
+    """The numbers behind a bound."""
+
+    bound: int
+    units: Integers
+    """By position and machine, those through the cell."""
+    from_before: Integers
+    """Those of them that come from the position before."""
+    values: Integers
+    """By job."""
 
 
 class _Game(NamedTuple):
@@ -54,7 +66,7 @@ class _Game(NamedTuple):
     all_from_before: Floats
 
 
-def rising_bounds(matrix: Integers) -> Iterator[int | None]:
+def rising_bounds(matrix: Integers) -> Iterator[Duals | None]:
     """Yields every few milliseconds, now and then with a bound on the sum of completion times."""
     jobs, spread = len(matrix), max(float(matrix.std()), 1.0)
     times = np.ascontiguousarray(matrix / spread)
@@ -73,34 +85,37 @@ def rising_bounds(matrix: Integers) -> Iterator[int | None]:
             continue
         shares = game.all_from_before / np.maximum(game.all_paths, 1e-300)
         duals = game.duals[0] * spread * jobs / (done + 1)
-        bound = exact_bound(matrix, shares, duals)
-        yield bound
+        exact = exact_duals(matrix, shares, duals)
+        yield exact
+        bound = exact.bound
         if done > _MIN_ROUNDS and bound - last <= _SETTLED * bound:
             return
         goal = int(goal * _GROWTH)
         last = max(bound, last)
 
 
-def exact_bound(matrix: Integers, shares: Floats, duals: Floats) -> int:
+def exact_duals(matrix: Integers, shares: Floats, duals: Floats) -> Duals:
     """The bound of the module's formula. It is valid for any shares and dual values, which it first makes feasible."""
-    units = np.zeros(matrix.shape, np.int64)
-    _route(np.rint(_UNITS * np.clip(np.nan_to_num(shares), 0, 1)).astype(np.int64), units)
+    units, from_before = np.zeros((2, *matrix.shape), np.int64)
+    _route(np.rint(UNITS * np.clip(np.nan_to_num(shares), 0, 1)).astype(np.int64), units, from_before)
     costs = units @ matrix.T
     most = float(costs.max())
-    of_jobs = (_UNITS * np.clip(np.nan_to_num(duals), -most / _UNITS, most / _UNITS)).astype(np.int64)
+    of_jobs = (UNITS * np.clip(np.nan_to_num(duals), -most / UNITS, most / UNITS)).astype(np.int64)
     of_positions = (costs - of_jobs).min(axis=1)
     of_jobs = (costs - of_positions[:, None]).min(axis=0)
-    return -(-(sum(of_positions.tolist()) + sum(of_jobs.tolist())) // _UNITS)
+    total = sum(of_positions.tolist()) + sum(of_jobs.tolist())
+    return Duals(-(-total // UNITS), units, from_before, of_jobs)
 
 
 @kernel
-def _route(shares: Integers, units: Integers) -> None:
+def _route(shares: Integers, units: Integers, from_before: Integers) -> None:
     """Trace the units back from each position's last machine. None is lost."""
     jobs, machines = units.shape
     for k in range(jobs - 1, -1, -1):
-        units[k, machines - 1] += _UNITS
+        units[k, machines - 1] += UNITS
         for i in range(machines - 1, -1, -1):
-            before = 0 if k == 0 else units[k, i] if i == 0 else (units[k, i] * shares[k, i] + _UNITS // 2) // _UNITS
+            before = 0 if k == 0 else units[k, i] if i == 0 else (units[k, i] * shares[k, i] + UNITS // 2) // UNITS
+            from_before[k, i] = before
             if k:
                 units[k - 1, i] += before
             if i:

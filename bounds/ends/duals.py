@@ -52,20 +52,29 @@ class Duals(NamedTuple):
         reached = np.cumsum(np.append(0, np.sort(self.values)[::-1]))
         return int(np.argmax(reached >= -(-int(reached[-1]) // factories)))
 
-    def bound(self, factories: int, cheapest: list[int]) -> int:
-        """`cheapest` has, by case, a lower bound on the cost of an opening plus that of a closing."""
+    def bound(self, factories: int, cheapest: list[list[int]]) -> int:
+        """`cheapest` has, by case, lower bounds on the cost of an opening and on that of a closing."""
         fewest = self.fewest_jobs(factories)
         if fewest < self.counts[0]:
             return 0
         total = int(self.values.sum())
         bounds = []
-        for count, weights, cost in zip(self.counts, self.weights, cheapest, strict=True):
+        for count, weights, costs in zip(self.counts, self.weights, cheapest, strict=True):
             if count < fewest and count != self.counts[-1]:
                 continue
-            numerator = total + factories * cost
+            numerator = total + factories * sum(costs)
             denominator = factories * int(weights.sum())
             if denominator:
                 bounds.append(-(-numerator // denominator))  # rounded up
             elif numerator <= 0:  # a positive one would rule the case out
                 return 0
         return min(bounds, default=0)
+
+
+class PricedDuals(NamedTuple):
+    """Dual values with the cheapest ends that a search has found, and the bound that follows."""
+
+    bound: int
+    duals: Duals
+    cheapest: list[list[int]]
+    """By case, the costs of the opening and the closing."""

@@ -11,7 +11,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from exactshop.bounds.ends.duals import Duals, end_lengths
+from exactshop.bounds.ends.duals import Duals, PricedDuals, end_lengths
 from exactshop.bounds.ends.pricing import NO_CUTOFF, EndSearch
 from exactshop.bounds.ends.programme import Point, Programme
 from exactshop.instances.data import Integers
@@ -44,13 +44,15 @@ _MAX_AIMS = 4
 _MAX_ROUNDS = 200
 _MAX_FULL_ROUNDS = 20
 _MAX_CASE_ROWS = 2000
+_MAX_COUNT = 40
+"""The most jobs in both ends together."""
 _MAX_FAILURES = 2
 """It ends after so many lengths in a row that do not raise the bound."""
-_WEIGHT_SUM = 2**20
-"""What the integer weights of a case add up to at most."""
+_WEIGHT_SUM = 2**19
+"""What the integer weights of a case add up to at most. With times below 100, the checker then counts in 32 bits."""
 
 
-def rising_bounds(matrix: Integers, factories: int) -> Iterator[int | None]:
+def rising_bounds(matrix: Integers, factories: int) -> Iterator[PricedDuals | None]:
     """Yields every few milliseconds, now and then with a bound. The times must add up to less than 2^40."""
     jobs, machines = matrix.shape
     if jobs <= factories or not matrix.any():
@@ -59,7 +61,7 @@ def rising_bounds(matrix: Integers, factories: int) -> Iterator[int | None]:
     point = Point(np.full((1, machines), 1 / machines / load), np.zeros(jobs))
     target = load + matrix.mean() * (machines - 1)
     fewest, best, failures = 2, 0, 0
-    for count in range(2, jobs + 1, 2):
+    for count in range(2, min(jobs, _MAX_COUNT) + 1, 2):
         counts = range(min(max(fewest, 2), count), count + 1)
         if failures == _MAX_FAILURES or len(counts) * machines > _MAX_CASE_ROWS:
             return
@@ -125,11 +127,12 @@ class _Stage:
         charges = np.clip(point.charges * scale, 0, 2**58 // len(self._matrix)).astype(np.int64)
         return Duals.of(self._matrix, self._counts, weights, charges)
 
-    def run(self, to_beat: int) -> Generator[int | None, None, int]:
+    def run(self, to_beat: int) -> Generator[PricedDuals | None, None, int]:
         """Returns the best of the bounds that it has yielded."""
         for guess in _OPENING_GUESSES:
-            best = yield from self._price(self.point, guess)
-        yield best
+            priced = yield from self._price(self.point, guess)
+        yield priced
+        best = priced.bound
         level = full_rounds = 0
         step = _FIRST_STEP
         tolerance = _LEAST_TOLERANCE * self._deviation
@@ -145,34 +148,36 @@ class _Stage:
                 if is_cheap or (is_on_target and is_close):
                     level += 1
             point = self.point.towards(self.programme.duals(), step)
-            estimate = yield from self._price(point, _GUESSES[level])
-            if estimate >= self._estimate(self.point):
+            priced = yield from self._price(point, _GUESSES[level])
+            if priced.bound >= self._estimate(self.point):
                 self.point = point
                 step = min(step + _STEP_GAIN, _MOST_STEP)
             else:
                 step = max(step * _STEP_LOSS, _LEAST_STEP)
             if not _GUESSES[level]:
-                best = max(best, estimate)
+                best = max(best, priced.bound)
                 full_rounds += 1
-            yield best
+            yield None if _GUESSES[level] else priced
         return best
 
     def _estimate(self, point: Point) -> int:
         """The bound, if the known ends were the only ones."""
         duals = self.integer_duals(point)
-        cheapest = [0] * len(self._counts)
+        cheapest = [[0, 0] for _ in self._counts]
         for side in self._sides:
-            cheapest[side.case] += side.least_known(duals)
+            cheapest[side.case][side.side] = side.least_known(duals)
         return duals.bound(self._factories, cheapest)
 
-    def _price(self, point: Point, guess: float) -> Generator[None, None, int]:
-        """Search all sides. Returns the bound, which is only an estimate unless the guess is 0."""
+    def _price(self, point: Point, guess: float) -> Generator[None, None, PricedDuals]:
+        """Search all sides. The bound is only an estimate unless the guess is 0."""
         duals = self.integer_duals(point)
-        cheapest = [0] * len(self._counts)
+        cheapest = [[0, 0] for _ in self._counts]
         for side in self._sides:
             charges = duals.charges(self._matrix, side.case)
-            cheapest[side.case] += yield from side.price(duals, charges, guess * self._deviation, self.programme)
-        return duals.bound(self._factories, cheapest)
+            cheapest[side.case][side.side] = yield from side.price(
+                duals, charges, guess * self._deviation, self.programme
+            )
+        return PricedDuals(duals.bound(self._factories, cheapest), duals, cheapest)
 
     def _solve(self, tolerance: float) -> Generator[None, None, tuple[float, bool]]:
         """Solve the programme, and aim it just below its makespan. Returns that, and whether the target was close."""

@@ -56,6 +56,8 @@ class Duals(NamedTuple):
     """By machine, the units that come from there at the position before."""
     to_go: Integers
     """By the job at the position before, the cheapest walk from this position on."""
+    units: Integers
+    """By arc. It has no row after the last position."""
 
 
 def network_of(matrix: Integers) -> Generator[None, None, Network]:
@@ -132,4 +134,4 @@ def exact_duals(network: Network, flows: Floats, values: Floats) -> Generator[No
         if position % pace == 0:
             yield
     total = int(to_go[0, jobs]) + int(whole_values.sum())
-    return Duals(-(-total // UNITS), whole_values, leaving, to_go)
+    return Duals(-(-total // UNITS), whole_values, leaving, to_go, units)

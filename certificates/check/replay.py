@@ -4,7 +4,7 @@ import gzip
 import zlib
 from typing import IO, Any, NamedTuple
 
-from exactshop.certificates.check import relaxation
+from exactshop.certificates.check import ends, pairs, positions, relaxation
 from exactshop.certificates.check.numbers import Invalid, Numbers, require
 from exactshop.certificates.check.shop import fingerprint
 from exactshop.certificates.check.whole import WholeProof, whole_problem
@@ -16,7 +16,11 @@ from exactshop.instances.io.files import NewerFormat
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 
-WHOLE_PROOFS: dict[str, WholeProof] = {}
+WHOLE_PROOFS: dict[str, WholeProof] = {
+    ends.NAME: ends.PROOF,
+    positions.NAME: positions.PROOF,
+    pairs.NAME: pairs.PROOF,
+}
 """The proofs that see every rule of the problem, by their names in a header."""
 
 

@@ -32,3 +32,14 @@ class Prover(NamedTuple):
     """Replaying a proof takes up to about this many times as long as writing it."""
     proves_infeasibility: bool = False
     """Only then may the limit be None."""
+
+
+class DualWitness(NamedTuple):
+    """Dual values that a search has found, kept so that the certificate need not find them again."""
+
+    bound: int
+    """In the data's units."""
+    proof: str
+    """Its name in the header."""
+    numbers: Callable[[int], list[Piece]]
+    """The proof of any limit up to the bound."""

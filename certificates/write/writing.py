@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 
 from exactshop.certificates.check import relaxation
 from exactshop.certificates.check.shop import fingerprint
-from exactshop.certificates.write.pieces import NotRefuted, Piece, Prover, TooLarge
+from exactshop.certificates.write.pieces import DualWitness, NotRefuted, Piece, Prover, TooLarge
 from exactshop.certificates.write.provers import provers_for
 from exactshop.certificates.write.relaxation import Witnesses
 from exactshop.certificates.write.text import spelt
@@ -24,6 +24,8 @@ _FOR_WITNESSES = 0.2
 """Seconds that the search for witnesses gets even when the time is up."""
 _SHARE_OF_LAST_PROVER, _SHARE_OF_OTHERS, _SHARE_OF_A_LOWER_BOUND = 0.9, 0.6, 0.4
 """The parts of the time left that one attempt may take, with its replay."""
+_WITNESS_REPLAY_SHARE = 0.3
+"""The part of the time left that attempts at a lower bound leave for replaying the search's dual values."""
 _BUFFER = 2**16
 """Bytes that are gathered before they are compressed."""
 _COMPRESSION = 1
@@ -60,7 +62,7 @@ class Writer:
         self._left = left
         self._header = {"kind": KIND, "format": VERSION, "sha256": fingerprint(problem)} | claims | {"format": VERSION}
 
-    def drafts(self, target: int | None) -> Iterator[Draft]:
+    def drafts(self, target: int | None, witness: DualWitness | None = None) -> Iterator[Draft]:
         """Ever better certificates, up to the bound `target` in value units. The first is quick and sure.
 
         A target of None says that there is no schedule.
@@ -70,10 +72,17 @@ class Writer:
         yield (draft := Draft(self._write(relaxation.NAME, quick.bound, [quick.numbers]), quick.bound))
         if quick.bound is None or (target is not None and quick.bound >= self._data.user_value(target)):
             return
+        obstacles = []
+        if witness is not None and target is not None and self._data.user_value(witness.bound) > quick.bound:
+            try:
+                yield (draft := self._of_witness(witness, min(witness.bound, target)))
+                if witness.bound >= target:
+                    return
+            except _GivenUp as failure:
+                obstacles.append(failure.args[0])
         provers = provers_for(self._data, quick.trees)
         if target is None:
             provers = [prover for prover in provers if prover.proves_infeasibility]
-        obstacles = []
         for prover in provers:
             share = _SHARE_OF_LAST_PROVER if prover is provers[-1] else _SHARE_OF_OTHERS
             try:
@@ -86,6 +95,12 @@ class Writer:
         if provers and target is not None:
             for better in self._bisect(provers[0], draft, target):
                 yield better._replace(obstacle=obstacle)
+
+    def _of_witness(self, witness: DualWitness, limit: int) -> Draft:
+        """It is written even when the time is up."""
+        bound = self._data.user_value(limit)
+        pieces = self._within_limits(witness.numbers(limit), -math.inf)
+        return Draft(self._write(witness.proof, bound, pieces), bound, _WITNESS_REPLAY_SHARE * max(self._left(), 0))
 
     def _bisect(self, prover: Prover, best: Draft, out_of_reach: int) -> Iterator[Draft]:
         """The drafts of ever higher bounds, between the best so far and the one that is out of reach."""

@@ -32,7 +32,7 @@ def certify(session: Session, result: Result, path: str | None, size: int) -> tu
     claims["value"] = writing.as_json(value)
     claims["schedule"] = result.schedule and result.schedule.to_dict()
     writer = writing.Writer(session.problem, data, claims, size, lambda: seconds_left(session))
-    drafts = writer.drafts(None if incumbent.conflict is not None else incumbent.lower)
+    drafts = writer.drafts(None if incumbent.conflict is not None else incumbent.lower, incumbent.witness)
     draft = next(drafts)
     try:
         for better in drafts:

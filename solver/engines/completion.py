@@ -4,6 +4,7 @@ import math
 import threading
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from exactshop.instances.scope import Scope, SizeLimit
 from exactshop.runtime.context import SearchContext
 from exactshop.runtime.engine import Engine, Kind
 from exactshop.runtime.scheduler import Steps, Task
+
+if TYPE_CHECKING:
+    from exactshop.bounds.pairs.duals import Duals
 
 _MAX_JOBS_FOR_PAIRS = 200
 _MAX_LENGTHS = 8_000_000
@@ -42,13 +46,15 @@ _REQUIRED = {Feature.FLOW_LINE, Feature.PERMUTATION, Feature.TOTAL_COMPLETION}
 
 def _position_tasks(engine: Engine, context: SearchContext, threads: int) -> list[Task]:
     from exactshop.bounds.positions import rising_bounds
+    from exactshop.certificates.write.duals import of_positions
 
     data = context.data
 
     def steps() -> Steps:
-        for bound in rising_bounds(data.matrix):
-            if bound is not None:
-                context.incumbent.raise_bound(int(data.weight[0]) * bound + data.offset, "positions-bound")
+        for duals in rising_bounds(data.matrix):
+            if duals is not None:
+                bound = int(data.weight[0]) * duals.bound + data.offset
+                context.incumbent.raise_bound(bound, "positions-bound", witness=of_positions(duals, bound))
             yield
 
     return [Task(steps())]
@@ -79,8 +85,9 @@ POSITIONS = Engine(
 class _PairSearch:
     """The search on the first jobs, which starts afresh with each better set of dual values."""
 
-    def __init__(self, context: SearchContext, tree: Tree, lower: int) -> None:
-        self._context, self._tree, self._lower = context, tree, lower
+    def __init__(self, context: SearchContext, tree: Tree, duals: "Duals") -> None:
+        self._context, self._tree, self._duals = context, tree, duals
+        self._lower = duals.bound
         self._begun = context.clock.elapsed
         self._best_total = context.data.horizon * context.data.jobs + 1
         """The least sum of completion times that it has met, without the features that it ignores."""
@@ -90,7 +97,6 @@ class _PairSearch:
     def step(self) -> bool:
         """Returns whether there is more to prove."""
         data, incumbent = self._context.data, self._context.incumbent
-        weight = int(data.weight[0])
         upper = self._upper()
         sequences, bound = self._tree.step(self._lower, upper, self._affordable())
         if sequences is not None:
@@ -101,7 +107,7 @@ class _PairSearch:
         if bound is not None:
             with self._lock:
                 self._lower = max(self._lower, bound)
-            incumbent.raise_bound(weight * bound + data.offset, PAIRS.name)
+            _report(self._context, self._duals, bound, PAIRS.name)
         return self._lower < upper
 
     @property
@@ -119,6 +125,14 @@ class _PairSearch:
         if self._context.iteration_limited or elapsed < _FIRST_ESTIMATE:
             return math.inf
         return (self._tree.nodes + 1) / elapsed * max(self._context.seconds_left, 0)
+
+
+def _report(context: SearchContext, duals: "Duals", total: int, source: str) -> None:
+    """These dual values, or a search with them, show that the sum of completion times is at least `total`."""
+    from exactshop.certificates.write.duals import of_pairs
+
+    bound = int(context.data.weight[0]) * total + context.data.offset
+    context.incumbent.raise_bound(bound, source, witness=of_pairs(duals, bound))
 
 
 def _total_completion(data: ProblemData, order: Integers) -> int:
@@ -143,9 +157,9 @@ def _pair_tasks(engine: Engine, context: SearchContext, threads: int) -> list[Ta
         nonlocal search, search_part
         for duals in rising_duals(data.matrix):
             if duals is not None:
-                context.incumbent.raise_bound(int(data.weight[0]) * duals.bound + data.offset, "pairs-bound")
+                _report(context, duals, duals.bound, "pairs-bound")
                 tree = Tree(partial(SubtreeSearch, data.matrix, duals), threads, budget(data.matrix))
-                search = _PairSearch(context, tree, duals.bound)
+                search = _PairSearch(context, tree, duals)
                 is_ready.set()
             yield
         search_part = 1.0

@@ -59,11 +59,13 @@ PACKING = Engine(
 
 def _ends_tasks(engine: Engine, context: SearchContext, threads: int) -> list[Task]:
     from exactshop.bounds.ends.generation import rising_bounds
+    from exactshop.certificates.write.duals import of_ends
 
     def steps() -> Steps:
-        for bound in rising_bounds(context.data.matrix, context.data.factories):
-            if bound is not None:
-                context.incumbent.raise_bound(bound, "ends-bound")
+        factories = context.data.factories
+        for priced in rising_bounds(context.data.matrix, factories):
+            if priced is not None:
+                context.incumbent.raise_bound(priced.bound, "ends-bound", witness=of_ends(priced, factories))
             yield
 
     return [Task(steps(), lambda: SHARE_FOR_BOUND if context.for_bound else _SHARE_OF_ENDS)]

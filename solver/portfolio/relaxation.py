@@ -39,7 +39,8 @@ def solve_relaxation(context: SearchContext) -> None:
     def pass_on() -> None:
         relaxed = part.incumbent
         if relaxed.bound is not None:
-            incumbent.raise_bound(min(relaxed.bound, incumbent.upper), f"relaxed-{relaxed.bound_by}", relaxed.proof)
+            bound = min(relaxed.bound, incumbent.upper)
+            incumbent.raise_bound(bound, f"relaxed-{relaxed.bound_by}", relaxed.proof, relaxed.witness)
         if relaxed.upper < incumbent.lower and incumbent.solution is not None:  # it can no longer raise the bound
             part.deadline = 0
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
+from exactshop.certificates.write.pieces import DualWitness
 from exactshop.instances.errors import InternalError
 from exactshop.instances.solution import Solution
 from exactshop.runtime.clock import Clock
@@ -43,6 +44,8 @@ class Incumbent:
         self.bound: int | None = None
         self.bound_by: str | None = None
         self.proof = Proof.SEARCH
+        self.witness: DualWitness | None = None
+        """The best that any engine has found. Its bound may be below the best bound."""
         self.conflict: Conflict | None = None
         """Set once it is proved that there is no schedule."""
         self.cutoff = INFINITY
@@ -94,9 +97,13 @@ class Incumbent:
                 self.found_at = self._clock.elapsed
                 self._note_improvement()
 
-    def raise_bound(self, bound: int, source: str, proof: Proof = Proof.SEARCH) -> None:
-        """Keep the lower bound if it is the best so far. `source` becomes the result's `bound_by`."""
+    def raise_bound(
+        self, bound: int, source: str, proof: Proof = Proof.SEARCH, witness: DualWitness | None = None
+    ) -> None:
+        """Keep the lower bound, and the witness, if it is the best so far. `source` becomes the result's `bound_by`."""
         with self._lock:
+            if witness is not None and (self.witness is None or witness.bound > self.witness.bound):
+                self.witness = witness
             if bound > self.lower and not self._is_sealed:
                 self.bound = int(bound)
                 self.bound_by = source

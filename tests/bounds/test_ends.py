@@ -41,7 +41,7 @@ def cheapest_by_enumeration(length, times, weights, charges):
 
 
 def best_bound(times, factories):
-    return max(filter(None, rising_bounds(np.array(times), factories)), default=0)
+    return max((priced.bound for priced in rising_bounds(np.array(times), factories) if priced), default=0)
 
 
 @pytest.mark.parametrize("factor", [1, 10**8])
@@ -74,7 +74,8 @@ def test_any_dual_values_give_a_valid_bound(seed):
         opening, closing = end_lengths(count)
         charges = duals.charges(times, case)
         forwards = cheapest_by_enumeration(opening, times, duals.weights[case], charges)
-        cheapest.append(forwards + cheapest_by_enumeration(closing, times[:, ::-1], duals.weights[case][::-1], charges))
+        backwards = cheapest_by_enumeration(closing, times[:, ::-1], duals.weights[case][::-1], charges)
+        cheapest.append([forwards, backwards])
     assert duals.bound(factories, cheapest) <= oracle.optimum(Problem(times, factories=factories))
 
 
@@ -83,7 +84,7 @@ def test_a_factory_with_too_few_jobs_for_its_ends_voids_the_bound():
     times = np.array([[10], [1], [1]])
     duals = Duals.of(times, range(2, 3), np.array([[1]]), np.zeros(3, np.int64))
     assert duals.fewest_jobs(2) == 1
-    assert duals.bound(2, [0]) == 0
+    assert duals.bound(2, [[0, 0]]) == 0
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -120,5 +121,5 @@ def test_it_is_never_above_the_optimum(jobs, factories, seed):
 def test_it_closes_half_of_the_gap_that_the_averaged_load_leaves_on_short_factories(factor):
     problem = exactshop.read("ta041_7")
     simple, schedule = bounds.taillard_bound(problem), exactshop.solve(problem, method="exchange", iterations=30).value
-    rising = filter(None, rising_bounds(np.array(problem.times) * factor, problem.factories))
+    rising = (priced.bound for priced in rising_bounds(np.array(problem.times) * factor, problem.factories) if priced)
     assert next(bound for bound in rising if bound > factor * (simple + schedule) / 2) <= factor * schedule

@@ -93,7 +93,7 @@ def test_the_dual_values_of_a_wide_line_take_no_room_for_each_arc_and_machine():
 
 def test_it_is_above_the_bound_on_single_positions():
     times = np.array(samples.matrix(0, 34, 4, 99))
-    assert best_duals(times).bound > 1.005 * max(filter(None, positions.rising_bounds(times)))
+    assert best_duals(times).bound > 1.005 * max(duals.bound for duals in positions.rising_bounds(times) if duals)
 
 
 @pytest.mark.parametrize("seed", range(12))

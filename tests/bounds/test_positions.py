@@ -6,7 +6,7 @@ from ortools.linear_solver import pywraplp
 
 import exactshop
 from exactshop import InputError, Problem
-from exactshop.bounds.positions import exact_bound, rising_bounds
+from exactshop.bounds.positions import exact_duals, rising_bounds
 
 import oracle
 import samples
@@ -31,7 +31,7 @@ def relaxation(times):
 @pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (1, 4), (6, 1), (2, 2), (5, 3), (15, 6), (30, 4)])
 def test_it_comes_close_to_the_linear_relaxation_and_never_passes_it(jobs, machines, seed):
     times = np.array(samples.matrix(seed, jobs, machines))
-    best, limit = max(filter(None, rising_bounds(times)), default=0), relaxation(times)
+    best, limit = max(duals.bound for duals in rising_bounds(times) if duals), relaxation(times)
     assert 0.995 * limit <= best < limit + 1
 
 
@@ -42,7 +42,7 @@ def test_any_shares_and_duals_give_a_valid_bound(seed):
     shares = generator.choice([0, 1, 0.3, 0.5, -2, 7, np.nan], times.shape)
     duals = generator.choice([0, 5, -40, 1e30, -np.inf, np.nan], len(times))
     optimum = oracle.optimum(Problem(times, objective="total-completion"))
-    assert exact_bound(times, shares, duals) <= optimum
+    assert exact_duals(times, shares, duals).bound <= optimum
 
 
 @pytest.mark.parametrize("seed", range(30))
