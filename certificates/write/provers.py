@@ -1,9 +1,16 @@
 """Which proofs are tried for a problem, and in which order."""
 
+from exactshop.certificates.write import labels
 from exactshop.certificates.write.pieces import Prover
 from exactshop.instances.data import ProblemData
+from exactshop.instances.problem import Problem
+
+_FEW_JOBS = 24
+"""Up to here the sets of jobs are few enough for labels to be the likeliest proof."""
 
 
-def provers_for(data: ProblemData, trees: Prover) -> list[Prover]:
+def provers_for(problem: Problem, data: ProblemData, trees: Prover) -> list[Prover]:
     """The most promising comes first. `trees` writes the trees of the proof `relaxation`."""
-    return [prover for prover in (trees,) if prover.applies(data)]
+    provers = [trees]
+    provers.insert(0 if data.jobs <= _FEW_JOBS else len(provers), labels.prover(problem))
+    return [prover for prover in provers if prover.applies(data)]

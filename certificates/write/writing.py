@@ -80,7 +80,7 @@ class Writer:
                     return
             except _GivenUp as failure:
                 obstacles.append(failure.args[0])
-        provers = provers_for(self._data, quick.trees)
+        provers = provers_for(self._problem, self._data, quick.trees)
         if target is None:
             provers = [prover for prover in provers if prover.proves_infeasibility]
         for prover in provers:

@@ -1,0 +1,170 @@
+"""The proof `labels` reaches every optimum, and nothing above it."""
+
+import io
+import math
+import random
+
+import numpy as np
+import pytest
+
+from exactshop import Problem, check, solve
+from exactshop.certificates.check.labels import layers, proof
+from exactshop.certificates.check.numbers import Invalid, Numbers
+from exactshop.certificates.check.replay import check_proof
+from exactshop.certificates.check.whole import whole_problem
+from exactshop.certificates.write import labels
+from exactshop.certificates.write.pieces import NotRefuted, TooLarge
+from exactshop.instances.scaling import scale
+
+import oracle
+import samples
+
+KINDS = [
+    *("permutation", "no-wait", "distributed", "permutation blocking", "permutation no_idle", "permutation setups"),
+    *("permutation deadlines", "permutation precedences", "permutation breaks", "permutation no_idle deadlines"),
+    *("no-wait breaks deadlines", "no-wait setups precedences", "permutation blocking setups breaks precedences"),
+    *("distributed setups deadlines", "distributed blocking breaks", "distributed no_wait"),
+]
+each_kind = pytest.mark.parametrize("kind", KINDS)
+LINE = Problem(samples.matrix(1, 6, 3, 20), objective="total-completion")
+
+
+def sample(kind, seed):
+    variant, *rules = kind.split()
+    objective = random.Random(f"{kind} {seed}").choice(samples.OBJECTIVES)
+    for attempt in range(seed * 100, (seed + 1) * 100):
+        problem = samples.ruled_problem(variant, objective, rules, attempt)
+        if proof.PROOF.scope.holds(whole_problem(problem)):
+            return problem
+    raise AssertionError(f"no sample of {kind} is covered")
+
+
+def written(problem, claim):
+    data = scale(problem)
+    limit = None if claim is None else int(claim / data.value_unit)
+    return [int(number) for piece in labels.prover(problem).refute(data, limit) for number in piece]
+
+
+def replay(problem, claim, numbers):
+    stream = Numbers(io.BytesIO(" ".join(map(str, [*numbers, "\n"])).encode()).read, math.inf)
+    check_proof(problem, proof.NAME, claim, stream)
+    stream.finish()
+
+
+def above(problem, optimum):
+    return optimum + scale(problem).value_unit
+
+
+@pytest.mark.cases(96)
+@pytest.mark.parametrize("seed", range(100))
+@each_kind
+def test_the_optimum_is_proved_and_nothing_above_it(kind, seed):
+    """The writer runs the checker's rules, so a rule that loses the best order would let it prove too much."""
+    problem = sample(kind, seed)
+    optimum = oracle.optimum(problem)
+    if optimum == 0 and problem.objective == "max-tardiness":  # the lateness may be less, and a witness proves 0
+        return
+    numbers = written(problem, optimum)
+    replay(problem, optimum, numbers)
+    for false_claim in [] if optimum is None else [above(problem, optimum), None]:
+        with pytest.raises(NotRefuted):
+            written(problem, false_claim)
+        with pytest.raises(Invalid):
+            replay(problem, false_claim, numbers)
+
+
+@pytest.mark.cases(16)
+@pytest.mark.parametrize("seed", range(20))
+@each_kind
+def test_no_verdicts_prove_a_false_claim(kind, seed, monkeypatch):
+    """The forger gives the right number of verdicts, and changes one here and there."""
+    problem, draw, honest = sample(kind, seed), random.Random(seed), labels._judge
+
+    def forged(extensions, compared):
+        verdicts = honest(extensions, compared)
+        if len(verdicts) and draw.random() < 0.5:
+            verdicts[draw.randrange(len(verdicts))] = draw.randint(0, 3)
+        return verdicts
+
+    monkeypatch.setattr(labels, "_judge", forged)
+    optimum = oracle.optimum(problem)
+    for _ in range(0 if optimum is None else 4):
+        with pytest.raises((Invalid, NotRefuted)):
+            written(problem, above(problem, optimum))
+
+
+def test_a_label_that_is_dropped_must_be_dominated():
+    """No kept label of this proof has a rival, so each other verdict on it is false."""
+    optimum = oracle.optimum(LINE)
+    numbers = written(LINE, optimum)
+    assert max(numbers[1:]) > 0
+    for place in np.flatnonzero(np.array(numbers) == proof.KEPT):
+        with pytest.raises(Invalid, match=r"not dominated|does not keep|different tasks|no kept label"):
+            replay(LINE, optimum, [*numbers[:place], 1, *numbers[place + 1 :]])
+
+
+@pytest.mark.cases(12)
+@pytest.mark.parametrize("seed", range(60))
+def test_a_damaged_proof_is_invalid_for_a_raised_claim(seed):
+    problem, draw = sample(KINDS[seed % 6], seed), random.Random(seed)
+    optimum = oracle.optimum(problem)
+    numbers = written(problem, optimum - scale(problem).value_unit * (problem.objective == "max-tardiness") * 10**6)
+    for _ in range(5):
+        damaged, place = list(numbers), draw.randrange(len(numbers))
+        damaged[place : place + draw.randint(0, 2)] = draw.choice([[], [0], [1], [-1], [2**31], [10**40], [0] * 99])
+        with pytest.raises(Invalid):
+            replay(problem, above(problem, optimum), damaged)
+
+
+@pytest.mark.parametrize("rule", ["no_wait", "blocking", "setups", "precedences", "breaks"])
+def test_a_proof_does_not_hold_with_one_rule_less(rule):
+    plain = Problem([[4, 1, 7], [1, 9, 2], [2, 2, 8], [6, 3, 1], [1, 1, 9]], objective="total-completion")
+    ruled = plain.replace(breaks=[[[1, 9]], [], []]) if rule == "breaks" else samples.with_rules(plain, [rule], 1)
+    optimum = oracle.optimum(ruled)
+    assert oracle.optimum(plain) < optimum
+    with pytest.raises(Invalid):
+        replay(plain, optimum, written(ruled, optimum))
+
+
+def test_the_windows_must_cover_every_makespan():
+    problem = Problem(samples.matrix(2, 4, 3, 9), shop="no-idle", objective="total-completion")
+    with pytest.raises(Invalid, match="ends too soon"):
+        replay(problem, 10**9, [0])  # no order has a makespan of 0
+    with pytest.raises(Invalid, match="no window of makespans can end at 0"):
+        replay(problem, 10**9, [0, 0])
+
+
+def test_times_beyond_32_bits_are_exact():
+    huge = LINE.replace(times=[[time * 10**12 + 1 for time in row] for row in LINE.times])
+    optimum = oracle.optimum(huge)
+    numbers = written(huge, optimum)
+    replay(huge, optimum, numbers)
+    with pytest.raises(Invalid):
+        replay(huge, optimum + 1, numbers)
+
+
+def test_the_size_of_a_batch_changes_no_proof(monkeypatch):
+    optimum = oracle.optimum(LINE)
+    numbers = written(LINE, optimum)
+    monkeypatch.setattr(layers, "_BATCH", 50)
+    replay(LINE, optimum, numbers)
+
+
+@pytest.mark.parametrize("room", ["_MAX_BYTES", "_MAX_MOVES", "_MAX_BATCH"])
+def test_a_proof_that_needs_too_much_memory_is_neither_written_nor_read(room, monkeypatch):
+    optimum = oracle.optimum(LINE)
+    numbers = written(LINE, optimum)
+    monkeypatch.setattr(layers, room, 14)
+    with pytest.raises(TooLarge):
+        written(LINE, optimum)
+    with pytest.raises(Invalid, match="room"):
+        replay(LINE, optimum, numbers)
+
+
+def test_solve_certifies_a_sum_and_deadlines_that_no_order_meets(tmp_path):
+    path = tmp_path / "proof.gz"
+    assert solve(LINE, certificate=path, threads=1).grade == "certified"
+    assert check(LINE, path).status == "optimal"
+    tight = LINE.replace(deadlines=[oracle.optimum(LINE.replace(objective="makespan")) - 1] * 6)
+    assert solve(tight, certificate=path, threads=1).grade == "certified"
+    assert check(tight, path).status == "infeasible"
