@@ -79,9 +79,10 @@ def test_infeasibility_is_proved_and_explained(arguments, reason, engine, tmp_pa
     problem = Problem(**arguments, job_names=list("abc"[: len(arguments["times"])]), due=[0] * len(arguments["times"]))
     result = solve(problem, method="cp", certificate=tmp_path / "proof", cross_check=True)
     assert (result.status, result.reason, result.bound_by) == ("infeasible", reason, engine)
-    assert (result.lower_bound, result.grade != "certified") == (None, True)
-    assert "do not cover" in result.certificate.note
-    assert check(problem, tmp_path / "proof").status == "unknown"
+    is_covered = not problem.no_idle  # no proof takes no-wait and no-idle together
+    assert (result.lower_bound, result.grade == "certified") == (None, is_covered)
+    assert is_covered or "do not cover" in result.certificate.note
+    assert check(problem, tmp_path / "proof").status == ("infeasible" if is_covered else "unknown")
     assert verify(problem, value=9).verdict == "impossible"
     assert pareto(problem).status == "infeasible"
 
