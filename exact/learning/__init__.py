@@ -11,6 +11,7 @@
 | `rows`, `resources`, `setups` | Deductions on one resource |
 | `choices`, `sums` | Deductions about machine options, and from the objective |
 | `analysis` | The clause that is learned from a dead end |
+| `tags`, `recording` | The steps behind each clause, for a certificate |
 | `search`, `solver` | The compiled loop, and what drives it from Python |
 
 Bounds are literals, as in Bit-Monnot's (2023) Aries.

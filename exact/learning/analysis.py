@@ -6,6 +6,7 @@ from the last decision. A reason is asked only for as much of a bound as the con
 
 from exactshop.exact.learning.clauses import LITERALS, SCORE, SIZE, attach
 from exactshop.exact.learning.network import CONDITION, SOURCE, TARGET, WEIGHT, Network
+from exactshop.exact.learning.recording import is_recording, record, record_clause, record_conflict
 from exactshop.exact.learning.state import (
     AGAINST_EDGE,
     BY_CLAUSE,
@@ -20,12 +21,15 @@ from exactshop.exact.learning.state import (
     FAILED_REASON,
     FAILED_VARIABLE,
     FAILURE,
+    ITEMS,
     KINDS,
     LEVEL,
+    NAMES,
     NEW,
     NONE,
     REASON,
     STAMP,
+    STEPS,
     VARIABLE,
     WORK,
     State,
@@ -36,6 +40,7 @@ from exactshop.exact.learning.state import (
     event_of,
     index_of,
     kind_of,
+    list_size,
     literal_of,
     negation,
     of_edge,
@@ -84,7 +89,7 @@ def _explain(network: Network, state: State, reason: int, literal: int, position
                 poke(out, size, negation(peek(state.clauses, cell)))
                 size += 1
         return size
-    for cell in range(index + 1, index + 1 + peek(state.lists, index)):
+    for cell in range(index + 1, index + 1 + list_size(state, index)):
         listed = peek(state.lists, cell)
         is_bound = variable_of(listed) < 2 * network.nodes
         poke(out, size, listed - (surplus << 32) if is_bound else listed)
@@ -93,9 +98,11 @@ def _explain(network: Network, state: State, reason: int, literal: int, position
 
 
 @helper
-def _explain_event(network: Network, state: State, event: int, value: int, size: int) -> int:
+def _explain_event(network: Network, state: State, event: int, value: int, size: int, turn: int) -> int:
     at = EVENT * event
     literal, surplus = literal_of(peek(state.trail, at + VARIABLE), value), peek(state.trail, at + NEW) - value
+    if is_recording(state):
+        record(network, state, turn, literal, peek(state.trail, at + REASON))
     return _explain(network, state, peek(state.trail, at + REASON), literal, event, surplus, size)
 
 
@@ -134,6 +141,8 @@ def _level(state: State, event: int) -> int:
 @kernel
 def learn(network: Network, state: State) -> bool:
     """Learn from the conflict, jump back, and assert what the clause implies there. False if the root has failed."""
+    if is_recording(state):
+        record_conflict(network, state)
     size, level = _conflict(network, state), 0
     for index in range(size):
         level = max(level, _level(state, event_of(state, peek(state.literals, index))))
@@ -165,7 +174,7 @@ def learn(network: Network, state: State) -> bool:
         if unresolved == 0:
             break
         _use_clause(state, peek(state.trail, EVENT * position + REASON))
-        size = _explain_event(network, state, position, value, 0)
+        size = _explain_event(network, state, position, value, 0, position)
     return _add_clause(network, state, literal_of(peek(state.trail, EVENT * position + VARIABLE), value), kept, stamp)
 
 
@@ -179,8 +188,11 @@ def _add_clause(network: Network, state: State, last: int, kept: int, stamp: int
         variable = peek(state.kept, index)
         literal = literal_of(variable, peek(state.strongest, variable))
         event = event_of(state, literal)
+        steps, items = peek(state.counters, STEPS), peek(state.counters, ITEMS)
         if variable == variable_of(last) or _is_implied(network, state, event, literal >> 32):
             continue
+        poke(state.counters, STEPS, steps)  # what was recorded of that attempt is of no use
+        poke(state.counters, ITEMS, items)
         reason, level = peek(state.trail, EVENT * event + REASON), _level(state, event)
         if kind_of(reason) == BY_EDGE:  # the pair behind a bound has had its part in the conflict too
             _bump(state, of_edge(network, index_of(reason), CONDITION), stamp)
@@ -195,7 +207,10 @@ def _add_clause(network: Network, state: State, last: int, kept: int, stamp: int
     for index in range(kept):
         poke(state.strongest, peek(state.kept, index), NONE)
     score = add_to(state, CONFLICTS, 1) - LEVEL_PENALTY * levels + (_GLUE_BONUS if levels <= _GLUE else 0)
-    clause = attach(state, size, score)
+    clause = attach(state, size, score, peek(state.counters, NAMES))
+    if is_recording(state):
+        record_clause(state, clause)
+    add_to(state, NAMES, 1)
     exported = peek(state.counters, EXPORTED)
     is_short = size <= _MAX_EXPORTED_SIZE and levels <= _MAX_EXPORTED_LEVELS
     if is_short and exported + LITERALS + size <= len(state.exported):
@@ -215,7 +230,7 @@ def _is_implied(network: Network, state: State, event: int, value: int) -> bool:
     for _ in range(_MINIMISING_STEPS):
         if peek(state.trail, EVENT * event + REASON) == DECISION or 2 * size > len(state.literals):
             return False
-        size = _explain_event(network, state, event, value, size)
+        size = _explain_event(network, state, event, value, size, position)
         event = -1
         while size > 0 and event < 0:
             size -= 1

@@ -26,6 +26,7 @@ from exactshop.exact.learning.state import (
     of_resource,
     truth_of,
 )
+from exactshop.exact.learning.tags import CHOICE, CLASH, tag_of
 from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.signed_lanes import WIDTH, add, below, fill, load
 from exactshop.kernels.simd import first, peek
@@ -46,11 +47,12 @@ def keep_one_choice(network: Network, state: State, variable: int) -> bool:
     )
     if not has_room(state, end - begin):
         return False
+    tag = tag_of(CHOICE, peek(network.pair_nodes, row))
     if variable & 1 == 0:
         header = add_to(state, LISTED, 1)
         note(state, truth_of(variable))
         for other in range(begin, end, 2):
-            if other != variable and not conclude(state, header, truth_of(other + 1)):
+            if other != variable and not conclude(state, header, truth_of(other + 1), tag):
                 return False
         return True
     left, last = 0, variable ^ 1
@@ -63,7 +65,7 @@ def keep_one_choice(network: Network, state: State, variable: int) -> bool:
     for other in range(begin, end, 2):
         if other != last:
             note(state, truth_of(other + 1))
-    return conclude(state, header, truth_of(last))
+    return conclude(state, header, truth_of(last), tag)
 
 
 @helper
@@ -106,6 +108,6 @@ def rule_out_clashes(network: Network, state: State, resource: int) -> bool:
                 note(state, literal_of(2 * own + 1, 1 - end))
                 note(state, literal_of(2 * node + 1, -latest_start))
                 note(state, literal_of(2 * own, latest_start + 1 - of_member(network, guest, TIME)))
-                if not conclude(state, header, truth_of(of_member(network, guest, PRESENCE) ^ 1)):
+                if not conclude(state, header, truth_of(of_member(network, guest, PRESENCE) ^ 1), tag_of(CLASH, host)):
                     return False
     return True

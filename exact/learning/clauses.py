@@ -5,9 +5,9 @@ Every clause follows from the network and the limit, so any may be dropped, or l
 
 from exactshop.exact.learning.state import (
     BY_CLAUSE,
+    BY_NAME,
     CLAUSE_CELLS,
     CLAUSES,
-    DECISION,
     KINDS,
     WATCH_CELLS,
     WORK,
@@ -24,8 +24,8 @@ from exactshop.instances.data import Integers
 from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.simd import peek, poke
 
-SIZE, SCORE, LITERALS = range(3)
-"""The cells of a clause. Those of the highest scores are kept."""
+SIZE, SCORE, NAME, LITERALS = range(4)
+"""The cells of a clause. Those of the highest scores are kept. A name tells `recording` which clause it is."""
 _BEGIN, _COUNT, _ROOM = range(3)
 
 
@@ -51,12 +51,13 @@ def _watch(state: State, clause: int, literal: int, blocker: int) -> None:
 
 
 @helper
-def attach(state: State, size: int, score: int) -> int:
+def attach(state: State, size: int, score: int, name: int) -> int:
     """Make a clause of the literals that have been written after the last clause. Returns its place."""
     clause = add_to(state, CLAUSE_CELLS, LITERALS + size)
     add_to(state, CLAUSES, 1)
     poke(state.clauses, clause + SIZE, size)
     poke(state.clauses, clause + SCORE, score)
+    poke(state.clauses, clause + NAME, name)
     for index in range(2 if size > 1 else 0):
         first = clause + LITERALS
         _watch(state, clause, peek(state.clauses, first + index), peek(state.clauses, first + 1 - index))
@@ -111,6 +112,7 @@ def add_at_root(state: State, cells: Integers, least_score: int) -> bool:
     at = 0
     while at < len(cells):
         size, score, first = peek(cells, at + SIZE), peek(cells, at + SCORE), at + LITERALS
+        name = peek(cells, at + NAME)
         at = first + size
         target = peek(state.counters, CLAUSE_CELLS) + LITERALS
         if score < least_score or not can_learn(state, LITERALS + size):
@@ -125,8 +127,10 @@ def add_at_root(state: State, cells: Integers, least_score: int) -> bool:
         if is_satisfied:
             continue
         if kept > 1:
-            attach(state, kept, score)
-        elif kept == 0 or not assert_literal(state, peek(state.clauses, target), DECISION):
+            attach(state, kept, score, name)
+            continue
+        literal = peek(state.clauses, target) if kept == 1 else peek(cells, first)  # a false one, if none is left
+        if not assert_literal(state, literal, KINDS * name + BY_NAME):
             return False
     return True
 

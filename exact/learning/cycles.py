@@ -7,21 +7,25 @@ reason is a list with one bound in it. Each event knows the origin and the lengt
 from exactshop.exact.learning.network import SOURCE, Network
 from exactshop.exact.learning.state import (
     BY_EDGE,
+    CHAIN_CELLS,
     EVENT,
     EVENTS,
-    FAILURE,
+    FAILED_VARIABLE,
     PREVIOUS,
     REASON,
     STAMP,
     State,
     add_to,
+    fail,
     index_of,
     kind_of,
+    list_size,
     of_edge,
     raise_bound,
     variable_of,
     write_conditions,
 )
+from exactshop.exact.learning.tags import CYCLE, tag_of
 from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.simd import peek, poke
 
@@ -39,7 +43,10 @@ def push(network: Network, state: State, target: int, reach: int, link: int, ori
 def _write_cycle(network: Network, state: State, variable: int, link: int) -> None:
     """The conflict is the conditions of the chain's links, back to the first variable that it meets twice."""
     stamp, position, size = add_to(state, STAMP, 1), peek(state.counters, EVENTS), 0
+    poke(state.counters, CHAIN_CELLS, 0)
     while True:
+        poke(state.chain, add_to(state, CHAIN_CELLS, 1), variable)
+        poke(state.chain, add_to(state, CHAIN_CELLS, 1), link)
         poke(state.stamps, variable, stamp)
         variable, size = _write_link(network, state, link, size)
         if peek(state.stamps, variable) == stamp:
@@ -48,7 +55,8 @@ def _write_cycle(network: Network, state: State, variable: int, link: int) -> No
         while event >= position:
             event = peek(state.trail, EVENT * event + PREVIOUS)
         position, link = event, peek(state.trail, EVENT * event + REASON)
-    poke(state.counters, FAILURE, size)
+    poke(state.counters, FAILED_VARIABLE, variable)
+    fail(state, size, tag_of(CYCLE, 0))
 
 
 @helper
@@ -57,7 +65,7 @@ def _write_link(network: Network, state: State, link: int, size: int) -> tuple[i
     index, source = index_of(link), -1
     if kind_of(link) == BY_EDGE:
         return of_edge(network, index, SOURCE), write_conditions(network, state, index, -1, size)
-    for cell in range(index + 1, index + 1 + peek(state.lists, index)):
+    for cell in range(index + 1, index + 1 + list_size(state, index)):
         literal = peek(state.lists, cell)
         if variable_of(literal) < 2 * network.nodes:
             source = variable_of(literal)

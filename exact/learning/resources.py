@@ -19,6 +19,7 @@ from exactshop.exact.learning.rows import (
     START,
     TIME,
     conclude,
+    crowd_at,
     ends_by,
     fill_rows,
     has_room,
@@ -32,13 +33,13 @@ from exactshop.exact.learning.rows import (
 from exactshop.exact.learning.state import (
     EVENT,
     EVENTS,
-    FAILURE,
     LISTED,
     LONG_AGO,
     NONE,
     WORK,
     State,
     add_to,
+    fail,
     first_lane,
     is_absent,
     is_present,
@@ -147,7 +148,7 @@ def _follow_predecessors(network: Network, state: State, count: int, direction: 
             note(state, starts_from(network, state, other, direction, start))
             note_presence(network, state, other)
     note_presence(network, state, row)
-    return conclude(state, header, starts_from(network, state, row, direction, end))
+    return conclude(state, header, starts_from(network, state, row, direction, end), crowd_at(state, row, direction))
 
 
 @helper
@@ -173,7 +174,7 @@ def _find_edges(network: Network, state: State, count: int, direction: int, due:
         if peek(rows, ROW * row + END) <= due:
             reached, first, work = finish, opener, work - time
             if finish + work > due:
-                poke(state.counters, FAILURE, _overload(network, state, count, direction, first, due))
+                fail(state, _overload(network, state, count, direction, first, due), crowd_at(state, row, direction))
                 return False
         elif peek(rows, ROW * row + END) == NEVER:
             would_overload = peek(rows, ROW * row + OWN_END) <= due < finish + work
@@ -228,7 +229,7 @@ def _put_last(network: Network, state: State, count: int, direction: int, first:
                 note(state, ends_by(network, state, row, direction, end))
             if is_inside or row == last or row == earlier:  # noqa: SIM109
                 note_presence(network, state, row)
-        if not conclude(state, header, truth_of(order)):
+        if not conclude(state, header, truth_of(order), crowd_at(state, earlier, direction)):
             return False
     return True
 
@@ -250,4 +251,4 @@ def _rule_out(network: Network, state: State, count: int, direction: int, first:
             note(state, ends_by(network, state, row, direction, end))
             if row != guest:
                 note_presence(network, state, row)
-    return conclude(state, header, truth_of(absence))
+    return conclude(state, header, truth_of(absence), crowd_at(state, guest, direction))

@@ -5,6 +5,7 @@ from exactshop.exact.learning.state import (
     BY_LIST,
     IS_FULL,
     KINDS,
+    LIST_TAG_SHIFT,
     LISTED,
     State,
     add_to,
@@ -18,6 +19,7 @@ from exactshop.exact.learning.state import (
     of_resource,
     truth_of,
 )
+from exactshop.exact.learning.tags import CROWD, tag_of
 from exactshop.kernels.jit import helper
 from exactshop.kernels.signed_lanes import WIDTH, below, fill, load
 from exactshop.kernels.simd import count as count_lanes
@@ -89,6 +91,12 @@ def order_of(network: Network, state: State, one: int, other: int, direction: in
 
 
 @helper
+def crowd_at(state: State, row: int, direction: int) -> int:
+    """The tag of a reason whose members lack room, given their order to that of this row."""
+    return tag_of(CROWD + direction, peek(state.rows, ROW * row + MEMBER))
+
+
+@helper
 def has_room(state: State, count: int) -> bool:
     """For the reason of one deduction on this many members."""
     fits = peek(state.counters, LISTED) + 3 * count + 8 <= len(state.lists)
@@ -102,14 +110,14 @@ def note(state: State, literal: int) -> None:
 
 
 @helper
-def close_list(state: State, header: int) -> int:
+def close_list(state: State, header: int, tag: int) -> int:
     """The reason that consists of what has been noted since the header."""
-    poke(state.lists, header, peek(state.counters, LISTED) - header - 1)
+    poke(state.lists, header, peek(state.counters, LISTED) - header - 1 + (tag << LIST_TAG_SHIFT))
     return KINDS * header + BY_LIST
 
 
 @helper
-def conclude(state: State, header: int, literal: int) -> bool:
+def conclude(state: State, header: int, literal: int, tag: int) -> bool:
     """Assert the literal, for the reason that has been noted since the header."""
-    reason = close_list(state, header)
+    reason = close_list(state, header, tag)
     return holds(state, literal) or assert_literal(state, literal, reason)

@@ -6,6 +6,7 @@ from exactshop.exact.learning.analysis import learn
 from exactshop.exact.learning.choices import needs_deciding
 from exactshop.exact.learning.network import Network, Table
 from exactshop.exact.learning.propagation import propagate
+from exactshop.exact.learning.recording import is_recording, record_root
 from exactshop.exact.learning.setups import enforce_setups
 from exactshop.exact.learning.state import (
     DECISION,
@@ -20,6 +21,7 @@ from exactshop.exact.learning.state import (
     LEVEL_LISTED,
     LISTED,
     PROPAGATED,
+    RECORDED,
     UNTIL_RESTART,
     VARIABLE,
     WORK,
@@ -69,12 +71,16 @@ def search(network: Network, state: State, settings: Settings, work: int) -> int
     is_alive = True
     while peek(state.counters, WORK) < until or not is_alive:
         is_alive = is_alive and propagate(network, state)
+        if is_recording(state):
+            record_root(network, state)
         if peek(state.counters, IS_FULL):
             backtrack(network, state, 0)
             return FULL
         if not is_alive:
             if peek(state.counters, DEPTH) == 0 or not learn(network, state):
                 return REFUTED
+            if is_recording(state):
+                record_root(network, state)
             _decay(state, settings.decay)
             add_to(state, UNTIL_RESTART, -1)
             is_alive = True
@@ -105,6 +111,7 @@ def _forget_root_events(state: State) -> None:
         poke(state.latest, peek(state.trail, EVENT * event + VARIABLE), -1)
     poke(state.counters, EVENTS, 0)
     poke(state.counters, PROPAGATED, 0)
+    poke(state.counters, RECORDED, 0)
     poke(state.counters, LISTED, 0)
 
 

@@ -2,6 +2,7 @@
 
 from exactshop.exact.learning.cycles import push
 from exactshop.exact.learning.network import COUNT, NODE, RESOURCE_ROW, Network
+from exactshop.exact.learning.network import MEMBER as MEMBER_COLUMNS
 from exactshop.exact.learning.rows import (
     END,
     MEMBER,
@@ -32,6 +33,7 @@ from exactshop.exact.learning.state import (
     truth_of,
     variable_of,
 )
+from exactshop.exact.learning.tags import LINK, tag_of
 from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.simd import peek
 
@@ -80,9 +82,12 @@ def _delay(network: Network, state: State, count: int, previous: int, holder: in
             note(state, literal_of(holder, peek(state.bounds, holder)))
             note_presence(network, state, previous)
     delayed = starts_from(network, state, row, 0, start)
+    member = peek(state.rows, ROW * row + MEMBER)
+    neighbour = member if previous < 0 else peek(state.rows, ROW * previous + MEMBER)
+    tag = tag_of(LINK, -1 - (neighbour * (len(network.members) // MEMBER_COLUMNS) + member))
     if previous < 0:
-        return conclude(state, header, delayed)
+        return conclude(state, header, delayed, tag)
     origin, hops, event = holder, 0, peek(state.latest, holder)
     if event >= 0:
         origin, hops = peek(state.trail, EVENT * event + ORIGIN), peek(state.trail, EVENT * event + HOPS)
-    return push(network, state, variable_of(delayed), start, close_list(state, header), origin, hops + 1)
+    return push(network, state, variable_of(delayed), start, close_list(state, header, tag), origin, hops + 1)

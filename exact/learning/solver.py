@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from exactshop.exact.learning import clauses, costs, search, shop, state, symmetry
+from exactshop.exact.learning import clauses, costs, recording, search, shop, state, symmetry
 from exactshop.exact.learning.network import CONDITION, EDGE, SOURCE, TARGET, WEIGHT, Network, Table
 from exactshop.exact.tree import Found
 from exactshop.instances import decoding
@@ -80,13 +80,16 @@ class Team:
 class Solver:
     """Searches for schedules with a value below a limit, which may fall between calls but must never rise."""
 
-    def __init__(self, team: Team) -> None:
+    def __init__(self, team: Team, recorded_cells: int = 0) -> None:
+        """With cells to record in, it must be the team's only member and keep to one limit."""
         network = team.network
         self._team = team
         self._settings = _settings(team.data, len(team.members))
-        self._state = state.new_state(network, _EVENTS_PER_VARIABLE * len(network.root) + 16)
+        self._state = state.new_state(network, _EVENTS_PER_VARIABLE * len(network.root) + 16, recorded_cells)
         self._state.counters[state.SAVES_PHASES] = self._settings.saves_phases
-        self._member = _Member(network.root, deque([_kept_for_good(symmetry.clauses(team.data))], _WAITING_MESSAGES))
+        given = symmetry.clauses(team.data)
+        self._state.counters[state.NAMES] = len(given)
+        self._member = _Member(network.root, deque([_kept_for_good(given)], _WAITING_MESSAGES))
         self._limit: int | None = None
         self._guide: Table | None = None
         """The phases of the best schedule."""
@@ -163,6 +166,17 @@ class Solver:
                 break
         return (int(counters[state.WORK]) - begun) // _WORK_PER_UNIT, found
 
+    def take_record(self) -> tuple[Integers, Integers] | None:
+        """The steps and the items since the last call, until the next search. None if they did not all fit."""
+        own, counters = self._state, self._state.counters
+        if self._team.is_refuted:
+            recording.record_root(self._team.network, own)
+            recording.record_conflict(self._team.network, own)
+        steps = own.steps[: recording.STEP * counters[state.STEPS]].reshape(-1, recording.STEP)
+        items = own.items[: counters[state.ITEMS]]
+        counters[[state.STEPS, state.ITEMS]] = 0
+        return None if counters[state.HAS_LOST_STEPS] else (steps, items)
+
     def _found(self) -> Found:
         data, bounds = self._team.data, self._state.bounds
         starts, chosen = bounds[: 2 * data.operations : 2].astype(np.int64), data.machine
@@ -223,8 +237,9 @@ class Solver:
 def _kept_for_good(disjunctions: list[list[int]]) -> Integers:
     """Clauses of Boolean variables, as cells. If the store must drop them all the same, the search is only slower."""
     cells = []
-    for variables in disjunctions:
-        cells += [len(variables), _TOP_SCORE, *(((1 - variable % 2) << 32) + variable for variable in variables)]
+    for name, variables in enumerate(disjunctions):
+        cells += [len(variables), _TOP_SCORE, name]
+        cells += [((1 - variable % 2) << 32) + variable for variable in variables]
     return np.array(cells, np.int64)
 
 

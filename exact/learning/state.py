@@ -51,6 +51,7 @@ AGAINST_EDGE = 1  # an edge could not hold, so its last open condition is false
 BY_CLAUSE = 2
 BY_LIST = 3  # a rule on a resource left its literals in `lists`
 BY_SUM = 4  # the other terms of the objective leave too little for this one
+BY_NAME = 5  # at the root, the clause of this name, which is no longer stored
 KINDS = 8
 DECISION = -1
 
@@ -73,7 +74,13 @@ DIRTY = 17  # the resources in `dirty`
 WORK = 18
 SAVES_PHASES = 19  # whether a pair is next tried in the order that it last had
 ALLOWANCE = 20  # the most that the terms of the objective may add up to
-_COUNTERS = 21
+FAILED_TAG = 21  # the rule that wrote a conflict to `literals`
+NAMES = 22  # the name of the next learned clause
+CHAIN_CELLS = 23  # the cells of `chain` in use
+STEPS, ITEMS = 24, 25  # how many have been recorded
+RECORDED = 26  # the events at the root that have been recorded
+HAS_LOST_STEPS = 27  # `steps` or `items` ran out of room
+_COUNTERS = 28
 
 # What each level remembers, to be restored.
 LEVEL_EVENTS, LEVEL_LISTED, LEVEL_FREE, LEVEL_COLUMNS = range(4)
@@ -83,6 +90,7 @@ _CLAUSE_RESERVE = 2
 """The cells for each variable that stay free for the next learned clause."""
 _EXPORT_CELLS = 2**14
 _ROW_CELLS = 6
+LIST_TAG_SHIFT = 24
 
 
 class State(NamedTuple):
@@ -93,7 +101,7 @@ class State(NamedTuple):
     trail: Table
     levels: Table
     lists: Integers
-    """Reasons that are lists: a count, and then that many literals."""
+    """Reasons that are lists: a count, with a tag in its higher bits, and then that many literals."""
     dirty: Table
     """The resources whose rules have yet to see a change."""
     is_dirty: Table
@@ -106,7 +114,7 @@ class State(NamedTuple):
     rows: Table
     """Working space for the rules on one resource."""
     clauses: Integers
-    """Each is its size, its score and its literals. The first two literals are watched."""
+    """Each is its size, its score, its name and its literals. The first two literals are watched."""
     watch_lists: Table
     """For each variable: where its watches begin, their number, and the room for them."""
     watches: Integers
@@ -127,9 +135,14 @@ class State(NamedTuple):
     """By integer. The last cell is what the next conflict adds."""
     phase: Table
     """For each pair, the variable to try first, or −1."""
+    chain: Table
+    """The target and the reason of each link on the way to the last cycle and round it."""
+    steps: Integers
+    items: Integers
+    """Both are empty unless the search is `recording`."""
 
 
-def new_state(network: Network, events: int) -> State:
+def new_state(network: Network, events: int, recorded_cells: int = 0) -> State:
     variables = len(network.root)
     sizes = network.resources[COUNT::RESOURCE_ROW]
     counters = np.zeros(_COUNTERS, np.int64)
@@ -164,6 +177,9 @@ def new_state(network: Network, events: int) -> State:
         free=np.arange(network.pairs, dtype=np.int32),
         activity=activity,
         phase=np.full(network.pairs, -1, np.int32),
+        chain=np.zeros(4 * network.nodes + 2, np.int32),
+        steps=np.zeros(recorded_cells, np.int64),
+        items=np.zeros(recorded_cells, np.int64),
     )
     return bundled(state)
 
@@ -198,6 +214,16 @@ def index_of(reason: int) -> int:
 @helper
 def kind_of(reason: int) -> int:
     return reason & (KINDS - 1)
+
+
+@helper
+def list_size(state: State, header: int) -> int:
+    return int(peek(state.lists, header) & ((1 << LIST_TAG_SHIFT) - 1))
+
+
+@helper
+def list_tag(state: State, header: int) -> int:
+    return int(peek(state.lists, header) >> LIST_TAG_SHIFT)
 
 
 @helper
@@ -255,6 +281,13 @@ def raise_bound(state: State, variable: int, value: int, reason: int, origin: in
     poke(state.latest, variable, event)
     poke(state.counters, EVENTS, event + 1)
     return True
+
+
+@helper
+def fail(state: State, size: int, tag: int) -> None:
+    """Note a conflict of this many literals, which a rule has written."""
+    poke(state.counters, FAILURE, size)
+    poke(state.counters, FAILED_TAG, tag)
 
 
 @helper

@@ -14,7 +14,6 @@ from exactshop.exact.learning.state import (
     ALLOWANCE,
     BY_SUM,
     EVENTS,
-    FAILURE,
     KINDS,
     NONE,
     WORK,
@@ -22,8 +21,10 @@ from exactshop.exact.learning.state import (
     add_to,
     assert_literal,
     bound_before,
+    fail,
     literal_of,
 )
+from exactshop.exact.learning.tags import QUEUE, SUM, tag_of
 from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.simd import peek, poke
 
@@ -56,7 +57,7 @@ def propagate_sum(network: Network, state: State) -> bool:
     for term in range(terms):
         slack -= _cost(network, term, peek(state.bounds, 2 * _term(network, term, NODE)))
     if slack < 0:
-        poke(state.counters, FAILURE, explain_sum(network, state, -1, 0, events, 0))
+        fail(state, explain_sum(network, state, -1, 0, events, 0), tag_of(SUM, 0))
         return False
     for term in range(terms):
         variable, due, weight = 2 * _term(network, term, NODE), _term(network, term, DUE), _term(network, term, WEIGHT)
@@ -76,7 +77,7 @@ def propagate_sum(network: Network, state: State) -> bool:
         _run_srpt(network, state, begin, count, False)
         spare = network.costs.queue_weight * _waiting(network, state, begin, count) - slack - 1
         if spare >= 0:
-            poke(state.counters, FAILURE, _explain_queue(network, state, begin, count, spare))
+            fail(state, _explain_queue(network, state, begin, count, spare), tag_of(QUEUE, queue))
             return False
     return True
 
