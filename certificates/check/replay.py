@@ -5,6 +5,7 @@ import zlib
 from typing import IO, Any, NamedTuple
 
 from exactshop.certificates.check import ends, pairs, positions, relaxation
+from exactshop.certificates.check.clauses import derivations
 from exactshop.certificates.check.labels import proof as labels
 from exactshop.certificates.check.numbers import Invalid, Numbers, require
 from exactshop.certificates.check.shop import fingerprint
@@ -22,6 +23,7 @@ WHOLE_PROOFS: dict[str, WholeProof] = {
     positions.NAME: positions.PROOF,
     pairs.NAME: pairs.PROOF,
     labels.NAME: labels.PROOF,
+    derivations.NAME: derivations.PROOF,
 }
 """The proofs that see every rule of the problem, by their names in a header."""
 
