@@ -13,8 +13,8 @@ from exactshop.certificates.check.numbers import Numbers, ceil_div, require
 from exactshop.certificates.check.processes import CheckDeadline
 
 ENDS_IN_A_NUMBER = 32
-LARGEST = 2**61
-"""The limit and the times of a batch must be below this, so that three of them fit in 64 bits."""
+_LARGEST = 2**62
+"""The limit and the times of a batch must be below this, so that two of them fit in 64 bits."""
 _CELLS = 2**17
 """Pairs of a job and a node that are tested at one time. They fit in a processor's cache."""
 
@@ -53,9 +53,9 @@ def most_nodes(jobs: int, stages: int) -> int:
 def read_batch(matrix: list[list[int]], limit: int, roots: list[Node], numbers: Numbers) -> Batch:
     """The number of nodes, and then their ends as bits, from the lowest bit on.
 
-    Nothing overflows. Let X be the largest of |limit|, a job's total time and the roots' numbers. A child has less work
-    than its parent, and its new `near` is below the limit, or it would be ruled out. So no node holds more than X, a
-    job's clock stays within 2X, and a room lies between −3X and X.
+    Nothing overflows. Let X be the largest of the limit, a job's total time and the roots' numbers. A child has less
+    work than its parent, and its new `near` is below the limit, or it would be ruled out. So no node holds more than X,
+    a job's clock stays within 2X, and a room lies between −2X and X.
     """
     count = numbers.take()
     require(0 < len(roots) <= count <= most_nodes(len(matrix), len(matrix[0])), f"a batch cannot have {count} nodes")
@@ -64,9 +64,9 @@ def read_batch(matrix: list[list[int]], limit: int, roots: list[Node], numbers: 
     require(not ends[count:].any(), "a batch has more ends than nodes")
 
     in_roots = max(max(row) for root in roots for row in (*root.near, root.work))
-    largest = max(abs(limit), max(map(sum, matrix)), in_roots)
-    require(largest < LARGEST, "the numbers are too large for a batch")
-    dtype = next(each for each in (np.int16, np.int32, np.int64) if 3 * largest <= np.iinfo(each).max)
+    largest = max(limit, max(map(sum, matrix)), in_roots)
+    require(limit >= 0 and largest < _LARGEST, "the limit or the times are out of range for a batch")
+    dtype = next(each for each in (np.int16, np.int32, np.int64) if 2 * largest <= np.iinfo(each).max)
     near = np.array([root.near for root in roots], dtype).transpose(1, 2, 0)
     work = np.array([root.work for root in roots], dtype).T
     is_free = np.zeros((len(roots), len(matrix)), bool)

@@ -15,8 +15,9 @@ from exactshop.instances.objectives import ObjectiveKind
 from exactshop.instances.problem import Problem
 from exactshop.instances.reductions import TOUR
 
-_REPLAY_RATIO, _REPLAY_RATIO_OF_JOB_ORDERS = 1.0, 3.0
-"""Measured on ft10 and ta021_2, and on ta017, ta028 and ta042."""
+_REPLAY_RATIO = 1.0
+_REPLAY_RATIO_OF_JOB_ORDERS, _REPLAY_RATIO_PER_JOB = 2.5, 0.02
+"""Measured on Taillard's instances: from about 3 with 20 jobs to 12 with 500."""
 
 
 class Witnesses:
@@ -46,7 +47,9 @@ class Witnesses:
     def trees(self) -> Prover:
         """It writes a tree for each line whose witness does not reach the limit."""
         methods = map(trees.method_for, _lines(self._data) if self._data.is_path else ())
-        ratio = _REPLAY_RATIO_OF_JOB_ORDERS if relaxation.SEQUENCES in methods else _REPLAY_RATIO
+        ratio = _REPLAY_RATIO
+        if relaxation.SEQUENCES in methods:
+            ratio = _REPLAY_RATIO_OF_JOB_ORDERS + _REPLAY_RATIO_PER_JOB * self._data.jobs
         return Prover(relaxation.NAME, _has_trees, self._refute, ratio)
 
     def _refute(self, data: ProblemData, limit: int | None) -> Iterator[Piece]:

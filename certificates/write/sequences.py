@@ -30,7 +30,7 @@ class _Batcher:
     def __init__(self, matrix: Integers, fewest: int) -> None:
         """A stretch of less than `fewest` nodes is written one by one."""
         self.capacity = levels.most_nodes(*matrix.shape)
-        self._fewest = fewest if matrix.sum() < levels.LARGEST else self.capacity + 1
+        self._fewest = fewest
         self._ends: list[NDArray[np.uint8]] = []
         self._levels: list[NDArray[np.int16]] = []
         self._count = 0

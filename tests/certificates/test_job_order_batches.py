@@ -116,7 +116,8 @@ def test_a_line_of_more_than_32_jobs_and_other_processes(batch_size, monkeypatch
         ([2, 2, 0], 5, "goes on after its end"),
         ([2, 1, 0], 8, "a batch ends too soon"),
         ([2, 3, 0], 8, "a job order below the bound"),
-        ([2, 1, 0], -(2**61), "too large for a batch"),
+        ([2, 1, 0], -1, "out of range for a batch"),
+        ([2, 1, 0], 2**62, "out of range for a batch"),
     ],
 )
 def test_a_faulty_batch_says_why(proof, limit, reason):
@@ -125,11 +126,13 @@ def test_a_faulty_batch_says_why(proof, limit, reason):
         replayed([[1, 3], [3, 3]], 1, limit, proof)
 
 
-def test_times_too_large_for_a_batch_are_checked_one_node_at_a_time(batch_size):
-    batch_size(1000)
-    matrix = [[2**58, 3 * 2**58], [3 * 2**58, 3 * 2**58]]
-    proof = written(matrix, 1, 7 * 2**58)
-    assert sequences.ASIDE not in proof and passes(matrix, 1, 7 * 2**58, proof)
+@pytest.mark.parametrize("bits", [15, 31, 62])
+@pytest.mark.parametrize("divisor", [7, 13, 15, 30])
+def test_times_near_the_end_of_an_integer_type_do_not_overflow(bits, divisor):
+    unit = 2**bits // divisor
+    matrix = [[unit, 3 * unit], [3 * unit, 3 * unit]]
+    assert passes(matrix, 1, 7 * unit, [2, 1, 0]) and passes(matrix, 1, 7 * unit, [2, 1, 1])
+    assert not any(passes(matrix, 1, 7 * unit + 1, [2, count, ends]) for count in (1, 2, 3) for ends in range(8))
 
 
 def test_check_takes_threads_and_reports_its_progress(tmp_path, command):
