@@ -2,6 +2,7 @@ from .analysis.classes import is_active as is_active
 from .analysis.classes import is_non_delay as is_non_delay
 from .analysis.classes import is_semi_active as is_semi_active
 from .analysis.classes import left_shift as left_shift
+from .analysis.conversions import chosen_machines as chosen_machines
 from .analysis.conversions import from_job_repetitions as from_job_repetitions
 from .analysis.conversions import from_machine_sequences as from_machine_sequences
 from .analysis.conversions import job_repetitions as job_repetitions

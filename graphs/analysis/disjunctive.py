@@ -25,6 +25,7 @@ from exactshop.graphs.analysis.arcs import SINK, SOURCE
 from exactshop.graphs.analysis.orders import Node, Orders, has_rules, orders_of, require_graph
 from exactshop.instances.checker import Checked
 from exactshop.instances.features import Feature
+from exactshop.instances.parallel import Options
 from exactshop.instances.placing import Settled
 from exactshop.instances.problem import Problem
 
@@ -34,16 +35,20 @@ def disjunctive_graph(problem: Problem) -> nx.DiGraph:
 
     In an open shop, the operations of one job are disjunctive too. In a distributed shop a pair matters only within one
     factory. With workers, `times` holds each worker's time, and `time` the least.
+
+    With a choice of machines, a pair matters only if both take the same one. An operation with several options has
+    `machines` and their `times` in the place of `machine`, and an open arc has the `machines` that its two can share.
     """
     graph = _new_graph(problem)
     machines: dict[int, list[Node]] = {}
     routes = [[(job, step) for step in range(len(route))] for job, route in enumerate(problem.routes)]
-    for nodes, route, times in zip(routes, problem.routes, problem.times, strict=True):
-        for node, machine, time in zip(nodes, route, times, strict=True):
-            extra = {"times": time} if isinstance(time, tuple) else {}
-            least = min((each for each in time if each is not None), default=0) if isinstance(time, tuple) else time
-            _add_operation(graph, problem, node, time=least, **extra)
-            machines.setdefault(machine, []).append(node)
+    if problem.parallel:
+        graph.graph["parallel"] = problem.parallel
+    for nodes, row in zip(routes, problem._every_option, strict=True):
+        for node, options in zip(nodes, row, strict=True):
+            _add_operation(graph, problem, node, **_open_attributes(options))
+            for machine, _ in options:
+                machines.setdefault(machine, []).append(node)
         if Feature.OPEN_ROUTES in problem._features:
             for node in nodes:
                 _add_route(graph, problem, [node])
@@ -53,9 +58,30 @@ def disjunctive_graph(problem: Problem) -> nx.DiGraph:
     for nodes in machines.values():
         pairs = (pair for pair in combinations(nodes, 2) if pair[0][0] != pair[1][0])
         _add_arcs(graph, [arc for pair in pairs for arc in (pair, pair[::-1])], "disjunctive")
+    if problem.options:
+        _add_shared_machines(graph, problem.options)
     if has_rules(problem):
         rule_arcs.add_to_disjunctive(graph, problem, routes)
     return graph
+
+
+def _open_attributes(options: tuple[tuple[int, Any], ...]) -> dict[str, Any]:
+    """Those of an operation whose time may depend on its machine or on its worker."""
+    machines, times = zip(*options, strict=True)
+    if len(options) > 1:
+        return {"time": min(times), "machines": machines, "times": times}
+    if isinstance(times[0], tuple):
+        return {"time": min((each for each in times[0] if each is not None), default=0), "times": times[0]}
+    return {"time": times[0]}
+
+
+def _add_shared_machines(graph: nx.DiGraph, options: Options) -> None:
+    """An open arc weighs the least time of its tail on a machine that its head can take too."""
+    for tail, head, arc in graph.edges(data=True):
+        if arc["kind"] == "disjunctive":
+            times = dict(options[tail[0]][tail[1]])
+            shared = tuple(machine for machine, _ in options[head[0]][head[1]] if machine in times)
+            arc.update(machines=shared, weight=min(times[machine] for machine in shared))
 
 
 def oriented_graph(problem: Problem, schedule: Any, *, all_arcs: bool = False) -> nx.DiGraph:
@@ -111,12 +137,17 @@ def _new_graph(problem: Problem) -> nx.DiGraph:
 
 
 def _add_operation(graph: nx.DiGraph, problem: Problem, node: Node, **attributes: Any) -> None:
-    job, machine = node[0], problem.routes[node[0]][node[1]]
-    for kind, index, names in (("job", job, problem.job_names), ("machine", machine, problem.machine_names)):
-        attributes |= {f"{kind}_name": names[index]} if names else {}
+    job, step = node
+    place = {} if "machines" in attributes else {"machine": problem.routes[job][step]}
+    if problem.job_names:
+        attributes["job_name"] = problem.job_names[job]
+    if problem.machine_names and place:
+        attributes["machine_name"] = problem.machine_names[place["machine"]]
+    elif problem.machine_names:
+        attributes["machine_names"] = tuple(problem.machine_names[each] for each in attributes["machines"])
     if problem.worker_names and "worker" in attributes:
         attributes["worker_name"] = problem.worker_names[attributes["worker"]]
-    graph.add_node(node, job=job, step=node[1], machine=machine, **attributes)
+    graph.add_node(node, job=job, step=step, **place, **attributes)
 
 
 def _add_route(graph: nx.DiGraph, problem: Problem, chain: list[Node]) -> None:
@@ -126,7 +157,7 @@ def _add_route(graph: nx.DiGraph, problem: Problem, chain: list[Node]) -> None:
     if Feature.NO_WAIT in problem._features:
         for before, after in pairwise(chain):
             attributes = graph.nodes[before]
-            longest = max(filter(None, attributes.get("times", ())), default=attributes["time"])  # of any worker
+            longest = max(filter(None, attributes.get("times", ())), default=attributes["time"])  # of any choice
             graph.add_edge(after, before, weight=-longest, kind="no-wait")
 
 

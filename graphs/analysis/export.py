@@ -58,8 +58,7 @@ def _dot(graph: nx.DiGraph) -> str:
     lines = [f"digraph {_quoted(graph.name)} {{", "  rankdir=LR;"]
     for node, attributes in graph.nodes(data=True):
         if "job" in attributes:
-            job, machine = (attributes.get(f"{key}_name", f"{key} {attributes[key]}") for key in ("job", "machine"))
-            machine += f" (unit {attributes['unit']})" if "unit" in attributes else ""
+            job, machine = attributes.get("job_name", f"job {attributes['job']}"), _machine(attributes)
             attributes = attributes | {"label": f"{job} on {machine}: {attributes['time']}", "shape": "box"}
         lines.append(f"  {_quoted(node)} [{_listed(attributes)}];")
     for tail, head, attributes in graph.edges(data=True):
@@ -68,6 +67,13 @@ def _dot(graph: nx.DiGraph) -> str:
         renamed = {"lag" if key == "weight" else key: value for key, value in attributes.items()}
         lines.append(f"  {_quoted(tail)} -> {_quoted(head)} [{_listed(renamed | {'style': style})}];")
     return "\n".join([*lines, "}", ""])
+
+
+def _machine(attributes: dict[str, Any]) -> str:
+    if "machines" in attributes:
+        return f"one of {attributes.get('machine_names', 'machines ' + attributes['machines'])}"
+    machine = attributes.get("machine_name", f"machine {attributes['machine']}")
+    return f"{machine} (unit {attributes['unit']})" if "unit" in attributes else str(machine)
 
 
 def _listed(attributes: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ from exactshop.instances.data import Integers, ProblemData
 from exactshop.instances.errors import InputError
 from exactshop.instances.features import EVERY_OBJECTIVE, MACHINE_CHOICE, Feature, require_known
 from exactshop.instances.io.claims import as_claim
+from exactshop.instances.io.sequences import in_users_words
 from exactshop.instances.placing import Settled, settle
 from exactshop.instances.problem import Problem, label
 from exactshop.instances.scaling import scale
@@ -32,7 +33,7 @@ _KNOWN = {
     *(Feature.FLOW_LINE, Feature.OPEN_ROUTES, Feature.PERMUTATION, Feature.FACTORIES, Feature.WORKERS),
     *(Feature.RELEASE_DATES, Feature.SKIPS, Feature.REVISITS, Feature.ZERO_TIMES, *EVERY_OBJECTIVE),
     *(Feature.NO_WAIT, Feature.BLOCKING, Feature.NO_IDLE),
-    *(Feature.SETUPS, Feature.DEADLINES, Feature.PRECEDENCES, Feature.BREAKS),
+    *(Feature.SETUPS, Feature.DEADLINES, Feature.PRECEDENCES, Feature.BREAKS, *MACHINE_CHOICE),
 }
 """A feature joins these once the arcs, the classes of schedules, the moves and the Gantt charts are right for it."""
 
@@ -74,7 +75,8 @@ class Orders:
                 orders = DecoderOrders(list(self.queues.values()), self.routes)
                 return decoding.from_orders(self.data, orders, self.workers)
         except Deadlock as deadlock:
-            raise CycleError(str(deadlock), [*map(self.node, deadlock.operations)]) from None
+            cause = in_users_words(deadlock, self.problem, self.data) if self.data.has_chosen_machines else deadlock
+            raise CycleError(str(cause), [*map(self.node, deadlock.operations)]) from None
         return decoding.from_order(self.data, self.dispatch_order(), self.workers)
 
     def _sequences(self) -> list[Integers]:
@@ -145,11 +147,6 @@ def require_graph(problem: Problem) -> None:
     """Refuse a problem that has no graph, and raise UnknownFeature on one whose graph would leave something out."""
     if problem._preset.inserted_workers:
         raise InputError(f"the graphs do not take {problem.notation}: `explain` analyses and saves its graph")
-    if problem._features & MACHINE_CHOICE:
-        raise InputError(
-            f"this needs each operation's machine, which is a choice in {problem.notation}: "
-            "only the functions that are given a schedule take such a problem"
-        )
     require_known(problem._features, _KNOWN, "the analysis of graphs")
 
 
@@ -169,12 +166,11 @@ def feasible(problem: Problem, data: ProblemData, given: Any) -> tuple[Schedule,
 
 def orders_of(problem: Problem, given: Any) -> tuple[Orders, Checked]:
     """Zero times at one instant keep the order in which they are listed, unless no schedule could."""
+    require_graph(problem)
     if problem._features & MACHINE_CHOICE:
-        require_known(problem._features, _KNOWN | MACHINE_CHOICE, "the analysis of graphs")
         settled = settle(problem, feasible(problem, scale(problem), given)[0])
         orders, checked = orders_of(settled.problem, settled.schedule)
         return replace(orders, settled=settled), checked
-    require_graph(problem)
     data = scale(problem)
     schedule, checked = feasible(problem, data, given)
     if has_rules(problem):

@@ -71,7 +71,8 @@ def two_job_analysis(problem: Problem, schedule: Any = None) -> TwoJobs:
     data = scale(problem)
     if not applies(data):
         raise InputError(
-            "this analysis needs a flow shop of two jobs without release dates, skipped machines, workers or rules"
+            "this analysis needs a flow shop of two jobs without release dates, skipped machines, workers or rules, "
+            "and with one machine at each stage"
         )
     times = data.matrix
     permutation, any_order = two_jobs.best_permutation(times), two_jobs.best_pieces(times)

@@ -44,7 +44,7 @@ def add_to_disjunctive(graph: nx.DiGraph, problem: Problem, routes: list[list[No
     for before, after, arc in choices:
         if before[0] == after[0]:
             continue
-        setup = _setup(problem, before, after)
+        setup = _setup(problem, before, after, arc.get("machines", ()))
         if setup:
             arc.update(weight=simplest(arc["weight"] + setup), setup=setup)
         if before in onward and not graph.has_edge(onward[before], after):
@@ -68,18 +68,19 @@ def _add_attributes(graph: nx.DiGraph, problem: Problem) -> None:
     )
     for _, attributes in graph.nodes(data=True):
         if "job" in attributes:
-            attributes.update(_attributes(problem, attributes["job"], attributes["machine"]))
+            attributes.update(_attributes(problem, attributes["job"], attributes.get("machine")))
 
 
-def _attributes(problem: Problem, job: int, machine: int) -> dict[str, Any]:
+def _attributes(problem: Problem, job: int, machine: int | None) -> dict[str, Any]:
+    """An operation whose machine is still open has no machine's rules."""
     attributes: dict[str, Any] = {}
-    if problem.first_setups:
+    if problem.first_setups and machine is not None:
         attributes["first_setup"] = problem.first_setups[machine][job]
     if machine in problem.no_idle:
         attributes["no_idle"] = True
     if problem.deadlines and problem.deadlines[job] is not None:
         attributes["deadline"] = problem.deadlines[job]
-    if problem.breaks and problem.breaks[machine]:
+    if problem.breaks and machine is not None and problem.breaks[machine]:
         attributes["breaks"] = problem.breaks[machine]
     return attributes
 
@@ -94,6 +95,9 @@ def _onward(problem: Problem, routes: list[list[Node]]) -> dict[Node, Node]:
     return dict(pair for route in routes for pair in pairwise(route)) if problem.blocking else {}
 
 
-def _setup(problem: Problem, before: Node, after: Node) -> Number:
+def _setup(problem: Problem, before: Node, after: Node, machines: tuple[int, ...] = ()) -> Number:
+    """The least on any of these machines, or by default that on the machine of the route."""
+    if not problem.setups:
+        return 0
     job, step = before
-    return problem.setups[problem.routes[job][step]][job][after[0]] if problem.setups else 0
+    return min(problem.setups[machine][job][after[0]] for machine in machines or [problem.routes[job][step]])

@@ -10,6 +10,7 @@ from exactshop.instances.errors import InputError, in_file, quote
 from exactshop.instances.io import certificate_header, files, sequences
 from exactshop.instances.io.added_rules import has_hard_due_dates
 from exactshop.instances.io.choices import SWITCHES, TABLE_RULES, RuleFile
+from exactshop.instances.io.chosen_orders import from_chosen_orders
 from exactshop.instances.io.sheets import cells, schedules, sources
 from exactshop.instances.io.sheets.cells import Sheet
 from exactshop.instances.problem import Problem
@@ -64,9 +65,11 @@ class Claim:
             if not isinstance(claim, Schedule):
                 staffing = sequences.Staffing(workers, place, self.staff)
                 try:
-                    if isinstance(claim, sequences.MachineOrders):
-                        return sequences.from_machine_orders(problem, data, claim, staffing)
-                    return sequences.from_sequence(problem, data, claim, staffing)
+                    if (orders := sequences.as_machine_orders(claim, problem)) is None:
+                        return sequences.from_sequence(problem, data, claim, staffing)
+                    if data.options is not None:
+                        return from_chosen_orders(problem, data, orders, staffing)
+                    return sequences.from_machine_orders(problem, data, orders, staffing)
                 except Deadlock as deadlock:
                     raise sequences.in_users_words(deadlock, problem, data) from None
             if workers is not None or place is not None:

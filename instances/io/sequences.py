@@ -28,7 +28,8 @@ _ORDERING_RULES = (Feature.NO_WAIT, Feature.BLOCKING, Feature.NO_IDLE, Feature.S
 
 class MachineOrders(NamedTuple):
     machines: list[int]
-    jobs: list[list[str]]
+    """With `parallel`, physical ones."""
+    jobs: list[list[Any]]
 
 
 class Staffing(NamedTuple):
@@ -40,17 +41,30 @@ class Staffing(NamedTuple):
     """The workers for a sequence that comes without any."""
 
 
+def as_machine_orders(claim: Any, problem: Problem) -> MachineOrders | None:
+    """The claim as machine orders, if it is such or has a list for each machine."""
+    machines = len(problem._stations)
+    has_a_row_each = isinstance(claim, list) and len(claim) == machines > 1 and all(map(is_list, claim))
+    if isinstance(claim, MachineOrders):
+        orders = claim
+    elif has_a_row_each and problem.factories == 1:
+        orders = MachineOrders(list(range(machines)), [as_list(row, "a machine order") for row in claim])
+    else:
+        return None
+    if Feature.OPEN_ROUTES in problem._features or min(problem.factories, problem.jobs) > 1:
+        raise InputError(f"machine orders do not settle a schedule of this {problem.notation}: add a column `start`")
+    if len(set(orders.machines)) < len(orders.machines):
+        raise InputError("one machine has two orders")
+    return orders
+
+
 def from_machine_orders(
     problem: Problem, data: ProblemData, orders: MachineOrders, staffing: Staffing
 ) -> tuple[Schedule, str]:
-    """Raises Violation if the orders contradict the routes."""
-    if Feature.OPEN_ROUTES in problem._features or data.factories > 1 or data.options is not None:
-        raise InputError(f"machine orders do not settle a schedule of this {problem.notation}: add a column `start`")
+    """For shops without a choice of machines. Raises Violation if the orders contradict the routes."""
     jobs, counting = indices([job for row in orders.jobs for job in row], "job", problem.jobs, problem.job_names)
     rows = np.split(jobs, np.cumsum([len(row) for row in orders.jobs])[:-1])
     queues = dict(zip(orders.machines, rows, strict=True))
-    if len(queues) < len(rows):
-        raise InputError("one machine has two orders")
     sorter = graphlib.TopologicalSorter(
         {each: [] if each in data.first else [each - 1] for each in range(data.operations)}
     )
@@ -70,29 +84,34 @@ def from_machine_orders(
         raise Violation(f"the machine orders and the routes wait for each other: {', then '.join(steps)}") from None
     if data.inserted is not None:
         raise InputError("with inserted workers, give one sequence or add a column `start`")
-    return decoding.to_schedule(data, decoding.from_order(data, order, _staff(problem, staffing, counting))), counting
+    return decoding.to_schedule(data, decoding.from_order(data, order, staff_of(problem, staffing, counting))), counting
 
 
 def in_users_words(deadlock: Deadlock, problem: Problem, data: ProblemData) -> Violation:
     """With the problem's names, and the rules that can leave orders without start times."""
-    rules = in_words(rule.value for rule in _ORDERING_RULES if rule in problem._features)
+    rules = [rule.value for rule in _ORDERING_RULES if rule in problem._features]
     places = _named(deadlock.operations, problem, data)
     more = ", and others" if len(places) < len(deadlock.operations) else ""
-    return Violation(f"with {rules}, no start times follow these orders: the conflict is at {', '.join(places)}{more}")
+    cause = "the machine orders and the routes wait for each other"
+    if rules:
+        cause = f"with {in_words(rules)}, no start times follow these orders"
+    return Violation(f"{cause}: the conflict is at {', '.join(places)}{more}")
 
 
 def _named(operations: list[int], problem: Problem, data: ProblemData) -> list[str]:
     shown = operations[:_CYCLE_SHOWN]
     who = (label("job", job, problem.job_names) for job in data.job[shown])
-    where = (label("machine", machine, problem.machine_names) for machine in data.machine[shown])
+    where = [label("machine", machine, problem.machine_names) for machine in data.machine[shown]]
+    if data.has_chosen_machines:
+        where = [problem._station_label(station) for station in data.machine[shown]]
     return list(map("{} on {}".format, who, where))
 
 
 def from_sequence(problem: Problem, data: ProblemData, sequence: Any, staffing: Staffing) -> tuple[Schedule, str]:
     if problem.options is not None:
         raise InputError(
-            f"a sequence does not say which machines a {problem.notation} uses: give each operation's job, machine "
-            "and start"
+            f"a sequence does not say which machines a {problem.notation} uses: give each machine's order, or "
+            "each operation's job, machine and start"
         )
     parts = _split(sequence, "the sequence", problem.job_names)
     if len(parts) > problem.factories:
@@ -103,7 +122,7 @@ def from_sequence(problem: Problem, data: ProblemData, sequence: Any, staffing: 
     jobs, counting = indices(words, "job", problem.jobs, problem.job_names)
     if staffing.place is not None and data.inserted is None:
         raise InputError("--place was given, but no workers are inserted into this shop")
-    staff = None if data.inserted else _staff(problem, staffing, counting)
+    staff = None if data.inserted else staff_of(problem, staffing, counting)
     repeats = not data.is_permutation and len(jobs) > data.jobs and data.options is None
     seen = Counter(jobs.tolist())
     for job, route in enumerate(problem.routes):
@@ -138,7 +157,7 @@ def _placed(problem: Problem, data: ProblemData, jobs: Integers, workers: Any, p
     return decoding.from_placement(data, jobs, data.line.index(machine), job_workers)
 
 
-def _staff(problem: Problem, staffing: Staffing, job_counting: str) -> Integers | None:
+def staff_of(problem: Problem, staffing: Staffing, job_counting: str) -> Integers | None:
     if (workers := staffing.workers) is None:
         if problem.workers and staffing.default is None:
             raise InputError('a sequence needs the worker of each machine too, such as --workers "2 1 3"')

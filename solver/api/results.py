@@ -8,7 +8,9 @@ from exactshop.api.details import Bound, Certificate, CrossCheck, Place, Progres
 from exactshop.display import pictures
 from exactshop.display.rows import Row, listed, named, percent, problem_rows, sequences_text, table, time_row
 from exactshop.instances.arithmetic import spell
+from exactshop.instances.checker import check
 from exactshop.instances.library.published import Published, published
+from exactshop.instances.mentions import needs_steps
 from exactshop.instances.placing import station_name
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
@@ -203,10 +205,17 @@ def _machine_rows(result: Result, base: int) -> list[Row]:
     assert result.schedule is not None
     if sum(problem._units) > 20 or len(result.schedule.operations) > 600:
         return [("schedule", f"{len(result.schedule.operations)} operations: --out or --json gives them")]
-    orders: dict[str, list[int]] = {}
-    for operation in result.schedule.operations:
+    visits = check(problem, result.schedule).visits if needs_steps(problem) else []
+    steps = {visit.listed: f"/{visit.step + base}" for visit in visits}
+    orders: dict[str, list[str]] = {}
+    for index, operation in enumerate(result.schedule.operations):
         name = station_name(problem, operation.machine, operation.unit, base)
         factory = f"factory {(operation.factory or 0) + base}, " if problem.factories > 1 else ""
-        orders.setdefault(factory + name, []).append(operation.job)
-    rows = [("sequences", "by machine" + ("" if problem.job_names else f" (jobs from {base})"))]
-    return rows + [("", f"{name}: {listed(jobs, problem.job_names, base)}") for name, jobs in orders.items()]
+        job = listed([operation.job], problem.job_names, base)
+        orders.setdefault(factory + name, []).append(job + steps.get(index, ""))
+    counting = "" if problem.job_names else f" (jobs from {base})"
+    if steps:
+        counting = f" (job/step, from {base})"
+    separator = ", " if problem.job_names else " "
+    rows = [("sequences", f"by machine{counting}")]
+    return rows + [("", f"{name}: {separator.join(jobs)}") for name, jobs in orders.items()]

@@ -191,5 +191,3 @@ def test_graphs_and_charts_have_the_chosen_machines():
     assert titles == ["machine 0 (unit 0)", "machine 0 (unit 1)", "machine 1"]
     graph = graphs.oriented_graph(FLEXIBLE, Schedule([(0, 0, 0), (0, 1, 3), (1, 2, 0), (1, 2, 6)]))
     assert (graph.nodes[1, 0]["machine"], graph.nodes[1, 0]["time"]) == (2, 6)
-    with pytest.raises(InputError, match="which is a choice in HF"):
-        graphs.disjunctive_graph(HYBRID)

@@ -5,19 +5,25 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exactshop.instances.errors import InputError, quote, warn
-from exactshop.instances.features import Feature
+from exactshop.instances.features import MACHINE_CHOICE, Feature
+from exactshop.instances.io.chosen_orders import labelled_orders, split_step, split_unit
 from exactshop.instances.io.sequences import MachineOrders, indices
 from exactshop.instances.io.sheets import headings
 from exactshop.instances.io.sheets.cells import Line, Sheet
 from exactshop.instances.io.sheets.headings import Table, counts_up, key_of, meaning, numbered_kind, plain_label
 from exactshop.instances.io.sheets.numerals import is_number
 from exactshop.instances.io.sheets.operations import label
+from exactshop.instances.mentions import needs_steps
 from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Operation, Schedule
 
 _SEQUENCE = ("sequence", "permutation", "solution", "joborder", "jobsequence", "schedule")
 _LEAVES = ("leaves", "leaves at", "leave", "leaving", "leaving time", "departure", "departure time")
 _UNIT = ("unit", "unit number", "parallel machine")
+_POSITION = ("pos", "rank")
+"""Headings that begin like this never mean a step of the job."""
+_WORDS_OF_A_LABEL = 5
+"""The most, as in `CNC lathe 2 (unit 1):`."""
 
 
 class Found(NamedTuple):
@@ -36,10 +42,17 @@ def parse(sheet: Sheet, problem: Problem, is_spreadsheet: bool) -> Found | None:
         column = [Line(line.number, [" ".join(line.cells)]) for line in sheet.lines]
         sheet, is_spreadsheet = replace(sheet, lines=column), True
 
+    has_choice = bool(problem._features & MACHINE_CHOICE)
+
     def is_job(cell: str) -> bool:
+        cell = split_step(cell, problem)[0] if has_choice else cell
         return cell in jobs or is_number(cell) or (not jobs and numbered_kind([cell]) == "jobs")
 
-    first = next((at for at, line in enumerate(sheet.lines) if any(map(is_job, line.cells))), 0)
+    def has_jobs(line: Line) -> bool:
+        """With a choice, a machine may have one job, which then shares the cell of its label."""
+        return any(map(is_job, _words(line.cells, is_job) if has_choice else line.cells))
+
+    first = next((at for at, line in enumerate(sheet.lines) if has_jobs(line)), 0)
     top = [line.filled for line in sheet.lines[:2]]
     if len(top) == 2 and not sheet.lines[0].cells[0] and list(map(len, top)) == [1, 2]:
         first = 1  # pandas's heading of a list is 0
@@ -49,9 +62,10 @@ def parse(sheet: Sheet, problem: Problem, is_spreadsheet: bool) -> Found | None:
     lines = sheet.lines[first:]
     if first and (found := _column_of_jobs(sheet, first - 1)):
         return found
-    if first and _names_machines(sheet.lines[first - 1].filled[-problem.machines :], problem):
+    machines = len(problem._stations)
+    if first and _names_machines(sheet.lines[first - 1].filled[-machines:], problem):
         table = headings.under(sheet, first - 1)
-        columns = table.columns[-problem.machines :]
+        columns = table.columns[-machines:]
         rows = [[table.heading(at), *filter(None, (line.text(at) for line in lines))] for at in columns]
         return Found(_orders(rows, problem))
     if (
@@ -112,15 +126,14 @@ def _steps(table: Table) -> list[Any]:
     return [cell or None for cell in cells]
 
 
-def _by_position(table: Table, *read: int | None) -> list[Line]:
+def _by_position(table: Table, column: int | None, *read: int | None) -> list[Line]:
     """The rows in the order that they mean. A column that is not read could mean another."""
-    for at in table.others("job", "step", "time", "due", "release", "weights", "deadlines"):
-        if at not in read and table.header:
+    for at in table.others("job", "time", "due", "release", "weights", "deadlines"):
+        if at not in (column, *read) and meaning(table.heading(at)) != "step" and table.header:
             raise table.header.error(
                 f"column {at + 1} ({quote(table.heading(at))}) would be ignored: remove it, call it `position` if it "
                 "gives the order, or use the headings job, machine and start"
             )
-    column = table.meaning("step")
     return (
         table.lines
         if column is None
@@ -128,15 +141,29 @@ def _by_position(table: Table, *read: int | None) -> list[Line]:
     )
 
 
+def _step_and_position(table: Table, problem: Problem) -> tuple[int | None, int | None]:
+    """The columns for an operation's place in its job, and on its machine. Most shops need only the latter."""
+    if not (problem.options or needs_steps(problem)):
+        return None, table.meaning("step")
+    columns = [at for at in table.columns if meaning(table.heading(at)) == "step"]
+    positions = [at for at in columns if key_of(table.heading(at)).startswith(_POSITION)]
+    return table._only([at for at in columns if at not in positions]), table._only(positions)
+
+
 def _machine_rows(table: Table, problem: Problem) -> Found:
     """A row for each operation, in the order of its machine; or a row for each machine, with its jobs in one cell."""
     job, machine, worker = map(table.meaning, ("job", "machine", "worker"))
+    unit = table.called(_UNIT) if problem.parallel else None
+    step, position = _step_and_position(table, problem)
     orders, staff = dict[str, list[str]](), dict[str, str]()
-    for line in _by_position(table, machine, worker):
+    for line in _by_position(table, position, machine, worker, unit):
         own, cell = label(table, line, machine, "machine"), label(table, line, job, "job")
-        orders.setdefault(own, []).extend(
-            [cell] if cell in (problem.job_names or ()) else cell.replace(",", " ").split()
-        )
+        if line.text(unit):
+            own = f"{own} (unit {plain_label(line.text(unit))})"
+        words = [cell] if cell in (problem.job_names or ()) else cell.replace(",", " ").split()
+        if (number := plain_label(line.text(step))).isdecimal():  # the names of steps say nothing of their order
+            words = [f"{word}/{number}" for word in words]
+        orders.setdefault(own, []).extend(words)
         if staff.setdefault(own, line.text(worker)) != line.text(worker):
             raise line.error("this machine has another worker on an earlier row")
     found = _orders([[own, *jobs] for own, jobs in orders.items()], problem)
@@ -156,12 +183,13 @@ def _column_of_jobs(sheet: Sheet, header: int) -> Found | None:
     if column is None or is_lone or not any(line.text(column) for line in table.lines):
         return None
     factories: dict[str, list[str]] = {}
-    for line in _by_position(table, column, table.meaning("factory")):
+    for line in _by_position(table, table.meaning("step"), column, table.meaning("factory")):
         factories.setdefault(line.text(table.meaning("factory")), []).append(label(table, line, column, "job"))
     return Found(list(factories.values())) if len(table.lines) > 1 else None
 
 
 def _names_machines(cells: list[str], problem: Problem) -> bool:
+    cells = [split_unit(cell, problem)[0] for cell in cells]
     return len(cells) > 1 and (set(cells) == set(problem.machine_names or ()) or numbered_kind(cells) == "machines")
 
 
@@ -178,12 +206,16 @@ def _rows_of_jobs(
         return Found(bodies)
     if problem.factories > 1:
         return Found(bodies) if count == problem.jobs and 1 < len(rows) <= problem.factories else None
-    if labelled and len(rows) > 1:
+    has_choice = bool(problem._features & MACHINE_CHOICE)
+    if labelled and (len(rows) > 1 or (has_choice and rows[0][0].endswith(":"))):
         return Found(_orders([[row[0].rstrip(":"), *row[1:]] for row in rows], problem))
     if 1 < len(rows) == problem.machines and count == operations + len(rows) and counts_up([row[0] for row in rows]):
         return Found(_orders(rows, problem))
     loads = Counter(machine for route in problem.routes for machine in route)
-    if problem.jobs < count and [len(row) for row in rows] == [loads[machine] for machine in range(problem.machines)]:
+    if has_choice:
+        if problem.jobs < count == operations and len(rows) == len(problem._stations):
+            return Found(MachineOrders(list(range(len(rows))), rows))
+    elif problem.jobs < count and [len(row) for row in rows] == [loads[machine] for machine in range(problem.machines)]:
         if is_spreadsheet or Feature.PERMUTATION in problem._features:
             return Found(_orders([[str(machine), *row] for machine, row in enumerate(rows)], problem, by_name=False))
         if Feature.FLOW_LINE not in problem._features and len(rows) > 1:
@@ -200,7 +232,7 @@ def _rows_of_jobs(
 
 def _words(cells: list[str], is_job: Any) -> list[str]:
     """A label may end in a colon, and then needs no cell of its own."""
-    ends = next((at for at, cell in enumerate(cells[:3]) if ":" in cell and not is_job(cell)), None)
+    ends = next((at for at, cell in enumerate(cells[:_WORDS_OF_A_LABEL]) if ":" in cell and not is_job(cell)), None)
     if ends is not None:
         last, _, rest = cells[ends].partition(":")
         cells = [" ".join([*cells[:ends], last]) + ":", *filter(None, [rest.strip()]), *cells[ends + 1 :]]
@@ -209,6 +241,8 @@ def _words(cells: list[str], is_job: Any) -> list[str]:
 
 def _orders(rows: list[list[str]], problem: Problem, by_name: bool = True) -> MachineOrders:
     """Each row is a machine and its jobs."""
+    if problem._features & MACHINE_CHOICE:
+        return labelled_orders(rows, problem)
     names = problem.machine_names if by_name else None
     machines = indices([row[0] for row in rows], "machine", problem.machines, names)[0].tolist()
     return MachineOrders(machines, [row[1:] for row in rows])
