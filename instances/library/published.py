@@ -33,14 +33,22 @@ def published(problem: Problem) -> Published | None:
     instance, shop = built_in.find(problem.name), _preset_of(problem)
     if instance is None or shop is None or any(problem.release) or problem._weighted or problem.options:
         return None
-    table = _tables().get((instance.family, shop, problem.objective, problem.factories))
-    if table is None:
+    known = listed(instance, shop, problem.objective, problem.factories)
+    if known is None:
         return None
     original = built_in.arguments(instance)
     routes = original.get("routes") or [range(len(row)) for row in original["times"]]
     if problem.times != tuple(map(tuple, original["times"])) or problem.routes != tuple(map(tuple, routes)):
         return None
     if problem.setups != original.get("setups"):
+        return None
+    return known
+
+
+def listed(instance: built_in.BuiltIn, shop: str, objective: str, factories: int) -> Published | None:
+    """The published values of a built-in instance as this problem."""
+    table = _tables().get((instance.family, shop, objective, factories))
+    if table is None:
         return None
     *lower, upper = table["values"][instance.number - 1]
     return Published(lower[0] if lower else None, upper, table["source"])

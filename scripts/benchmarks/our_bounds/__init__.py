@@ -1,0 +1,1 @@
+"""Keeps our table of bounds. docs/our-bounds.md describes the commands."""
