@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from exactshop.certificates.check.labels import proof
+from exactshop.certificates.check.labels import proof, workers
 from exactshop.certificates.check.labels.layers import NoRoom
 from exactshop.certificates.check.labels.line import Array, Goal, Labels, Line
 from exactshop.certificates.check.whole import WholeProblem, whole_problem
@@ -15,7 +15,10 @@ from exactshop.instances.features import Feature
 from exactshop.instances.problem import Problem
 from exactshop.instances.reductions import TOUR
 
-_SUITED_TO_TREES = {Feature.FLOW_LINE, Feature.PERMUTATION, Feature.FACTORIES, Feature.MAKESPAN, Feature.ZERO_TIMES}
+_SUITED_TO_TREES = {
+    *(Feature.FLOW_LINE, Feature.PERMUTATION, Feature.MAKESPAN),
+    *(Feature.FACTORIES, Feature.WORKERS, Feature.ZERO_TIMES),
+}
 """With no other feature, the trees of the proof `relaxation` leave nothing out, and are far smaller."""
 _REPLAY_RATIO = 0.9
 _KEY_BITS = 24
@@ -34,21 +37,25 @@ def _applies(problem: Problem, data: ProblemData) -> bool:
 
 
 def _refute(problem: Problem, data: ProblemData, value_limit: int | None) -> Iterator[Piece]:
-    whole = whole_problem(problem)
-    line, limit = Line(whole), None if value_limit is None else value_limit - data.offset
-    least, width = 0, 1
+    limit = None if value_limit is None else value_limit - data.offset
     try:
-        while least <= line.horizon:
-            most = line.horizon
-            if _depends_on_makespan(whole, limit):
-                most, width = yield from _next_window(whole, line, limit, least, width)
-            yield [most]
-            yield from proof.run_pass(line, Goal(whole, line, limit, least, most), _judge)
-            least = most + 1
+        for staffed in workers.each_assignment(whole_problem(problem)):
+            yield from _refute_line(staffed, limit)
     except proof.OrderLeft:
         raise NotRefuted from None
     except NoRoom:
         raise TooLarge from None
+
+
+def _refute_line(whole: WholeProblem, limit: int | None) -> Iterator[Piece]:
+    line, least, width = Line(whole), 0, 1
+    while least <= line.horizon:
+        most = line.horizon
+        if _depends_on_makespan(whole, limit):
+            most, width = yield from _next_window(whole, line, limit, least, width)
+        yield [most]
+        yield from proof.run_pass(line, Goal(whole, line, limit, least, most), _judge)
+        least = most + 1
 
 
 def _depends_on_makespan(whole: WholeProblem, limit: int | None) -> bool:

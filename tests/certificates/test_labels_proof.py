@@ -24,6 +24,7 @@ KINDS = [
     *("permutation deadlines", "permutation precedences", "permutation breaks", "permutation no_idle deadlines"),
     *("no-wait breaks deadlines", "no-wait setups precedences", "permutation blocking setups breaks precedences"),
     *("distributed setups deadlines", "distributed blocking breaks", "distributed no_wait"),
+    *("permutation+workers", "permutation+workers no_wait setups deadlines", "permutation+workers no_idle"),
 ]
 each_kind = pytest.mark.parametrize("kind", KINDS)
 LINE = Problem(samples.matrix(1, 6, 3, 20), objective="total-completion")

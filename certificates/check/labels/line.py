@@ -19,7 +19,8 @@ def horizon_of(whole: WholeProblem) -> int:
     """The earliest schedule of any orders ends by this: after the last release and break, one thing at a time would."""
     opening = max(whole.shop.release + [end for spans in whole.breaks for _, end in spans])
     setups = sum(max(column) for matrix in whole.setups or () for column in zip(*matrix, strict=True))
-    return opening + sum(whole.shop.time) + setups + sum(map(sum, whole.first_setups or ()))
+    times = [max(time or 0 for time in by_worker) for by_worker in whole.shop.options] or whole.shop.time
+    return opening + sum(times) + setups + sum(map(sum, whole.first_setups or ()))
 
 
 def largest_number(whole: WholeProblem) -> int:

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from exactshop.certificates.check.labels import bounds, no_idle, steps
+from exactshop.certificates.check.labels import bounds, no_idle, steps, workers
 from exactshop.certificates.check.labels.layers import Batch, Layer
 from exactshop.certificates.check.labels.line import Array, Goal, Labels, Line, largest_number
 from exactshop.certificates.check.numbers import Invalid, Numbers, require
@@ -30,6 +30,7 @@ KEPT = 0
 MAX_JOBS = 62
 _MAX_MACHINES = 1000
 _MAX_BREAKS = 200
+_MAX_ASSIGNMENTS = 5040
 """With these a set fits in one integer, and a batch takes little time."""
 
 Judge = Callable[[Labels, Array], Array]
@@ -42,6 +43,11 @@ class OrderLeft(Invalid):
 
 
 def refute(whole: WholeProblem, limit: int | None, numbers: Numbers) -> None:
+    for staffed in workers.each_assignment(whole):
+        _refute_line(staffed, limit, numbers)
+
+
+def _refute_line(whole: WholeProblem, limit: int | None, numbers: Numbers) -> None:
     """The proof is, for each window of makespans from 0 to the horizon, its end and the verdicts of a pass."""
 
     def read(labels: Labels, _: Array) -> Array:
@@ -143,18 +149,21 @@ def _kept(labels: Labels, compared: Array, verdicts: Array) -> Labels:
 
 
 def _fits(whole: WholeProblem) -> bool:
-    """A job that takes no time could end before its successor starts, and yet follow it in the order."""
     shop = whole.shop
-    if whole.jobs > MAX_JOBS or shop.machines > _MAX_MACHINES or sum(map(len, whole.breaks)) > _MAX_BREAKS:
-        return False
-    is_ordered = all(shop.alone[earlier] > shop.release[earlier] for earlier, _ in whole.precedences)
-    is_uniform = len({whole.no_idle[machine] for machine in shop.machine}) == 1
-    is_no_idle = Feature.NO_IDLE in whole.features
-    return is_ordered and is_uniform and whole.no_idle[shop.machine[0]] == is_no_idle and largest_number(whole) < 2**63
+    return (
+        whole.jobs <= MAX_JOBS
+        and shop.machines <= _MAX_MACHINES
+        and sum(map(len, whole.breaks)) <= _MAX_BREAKS
+        and workers.count_of_assignments(whole) <= _MAX_ASSIGNMENTS
+        and largest_number(whole) < 2**63
+        # A job that takes no time could end before its successor starts, and yet follow it in the order.
+        and all(shop.alone[earlier] > shop.release[earlier] for earlier, _ in whole.precedences)
+        and (Feature.NO_IDLE not in whole.features or all(whole.no_idle[machine] for machine in shop.machine))
+    )
 
 
 _LINE = {Feature.FLOW_LINE, Feature.PERMUTATION}
-_ALWAYS = {*EVERY_OBJECTIVE, Feature.RELEASE_DATES, Feature.DEADLINES, Feature.ZERO_TIMES}
+_ALWAYS = {*EVERY_OBJECTIVE, Feature.RELEASE_DATES, Feature.DEADLINES, Feature.ZERO_TIMES, Feature.WORKERS}
 _WITH_CLOCKS = _ALWAYS | {Feature.NO_WAIT, Feature.BLOCKING, Feature.BREAKS}
 _LIMIT = SizeLimit(f"up to {MAX_JOBS} jobs", _fits)
 
