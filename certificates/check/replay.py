@@ -4,7 +4,7 @@ import gzip
 import zlib
 from typing import IO, Any, NamedTuple
 
-from exactshop.certificates.check import ends, pairs, positions, relaxation
+from exactshop.certificates.check import both_ends, ends, pairs, positions, relaxation
 from exactshop.certificates.check.clauses import derivations
 from exactshop.certificates.check.labels import proof as labels
 from exactshop.certificates.check.numbers import Invalid, Numbers, require
@@ -19,6 +19,7 @@ from exactshop.instances.problem import Problem
 from exactshop.instances.schedule import Schedule
 
 WHOLE_PROOFS: dict[str, WholeProof] = {
+    both_ends.NAME: both_ends.PROOF,
     ends.NAME: ends.PROOF,
     positions.NAME: positions.PROOF,
     pairs.NAME: pairs.PROOF,

@@ -1,6 +1,6 @@
 """Which proofs are tried for a problem, and in which order."""
 
-from exactshop.certificates.write import clauses, labels
+from exactshop.certificates.write import both_ends, clauses, labels
 from exactshop.certificates.write.pieces import Prover
 from exactshop.instances.data import ProblemData
 from exactshop.instances.problem import Problem
@@ -12,5 +12,6 @@ _FEW_JOBS = 24
 def provers_for(problem: Problem, data: ProblemData, trees: Prover) -> list[Prover]:
     """The most promising comes first. `trees` writes the trees of the proof `relaxation`."""
     provers = [clauses.PROVER, trees] if clauses.beats_trees(data) else [trees, clauses.PROVER]
+    provers.insert(0 if both_ends.is_long(data) else len(provers), both_ends.PROVER)
     provers.insert(0 if data.jobs <= _FEW_JOBS else len(provers), labels.prover(problem))
     return [prover for prover in provers if prover.applies(data)]

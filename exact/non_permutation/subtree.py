@@ -23,6 +23,7 @@ from exactshop.kernels.jit import helper, kernel
 from exactshop.kernels.simd import peek, poke
 
 _NEVER = 2**62
+_LOG_SIZE = 2**14
 
 
 class LineData(NamedTuple):
@@ -71,12 +72,14 @@ class _State(NamedTuple):
     failure_weight: Integers
     """For each group and end: how often no job could be next there."""
     spare: Integers
+    log: Integers
+    """Its length, and then for each node: 2 * group + end, the number of children, and their jobs. Or it is empty."""
 
 
 class SubtreeSearch:
     """Searches for schedules with a value below a limit, which may fall between calls but must never rise."""
 
-    def __init__(self, shop: LineData) -> None:
+    def __init__(self, shop: LineData, logs: bool = False) -> None:
         jobs = shop.jobs
         groups = int(shop.group_of[-1]) + 1
         every_job = np.arange(jobs, dtype=np.int64)
@@ -91,6 +94,7 @@ class SubtreeSearch:
             bounds=np.zeros(2 * groups * jobs, np.int64),
             failure_weight=np.zeros(2 * groups, np.int64),
             spare=np.zeros(jobs + 1, np.int64),
+            log=np.zeros(_LOG_SIZE + jobs if logs else 0, np.int64),
         )
         self._stack = NodeStack(jobs)
 
@@ -107,6 +111,13 @@ class SubtreeSearch:
         orders = self._state.orders.reshape(-1, shop.jobs)
         return expanded, Found(value - shop.offset, list(orders[shop.group_of])) if value < limit else None
 
+    def take_log(self) -> Integers:
+        """The nodes since the last call. A full log stops `expand`."""
+        log = self._state.log
+        nodes = log[1 : 1 + log[0]].copy()
+        log[0] = 0
+        return nodes
+
     def split(self) -> "SubtreeSearch | None":
         if self.waiting < 2:
             return None
@@ -122,10 +133,12 @@ def _expand(
 ) -> tuple[int, int, int]:
     jobs, top, expanded = shop.jobs, ENTRY * waiting, 0
     while 0 < top <= len(stack) - ENTRY * jobs and expanded < budget:
+        if len(state.log) and state.log[0] >= _LOG_SIZE - 2:
+            break
         top -= ENTRY
-        if stack[top] >= limit:
-            continue
         depth = stack[top + 2]
+        if depth and stack[top] >= limit:
+            continue
         if depth:
             _go_to(state, jobs, stack[top + 1], depth)
         expanded += 1
@@ -133,6 +146,7 @@ def _expand(
         _find_heads(shop, state, 1)
         bound = _bound_children(shop, state)
         if bound >= limit:
+            _log_node(state.log, 0, stack, top, top, jobs)
             continue
         choice = _choose(state, jobs, limit)
         if choice < 0:  # every order is whole, so the bound is the value
@@ -147,7 +161,19 @@ def _expand(
                     at -= ENTRY
                 stack[at], stack[at + 1], stack[top + 2] = peek(state.bounds, move), move, depth + 1
                 top += ENTRY
+        _log_node(state.log, choice, stack, bottom, top, jobs)
     return top // ENTRY, expanded, limit
+
+
+@helper
+def _log_node(log: Integers, choice: int, stack: Integers, bottom: int, top: int, jobs: int) -> None:
+    """Its children lie on the stack between `bottom` and `top`, and are logged in the order of their visits."""
+    if len(log):
+        at, children = 1 + log[0], (top - bottom) // ENTRY
+        log[at], log[at + 1] = choice, children
+        for child in range(children):
+            log[at + 2 + child] = stack[top - ENTRY * (child + 1) + 1] % jobs
+        log[0] += 2 + children
 
 
 @helper
