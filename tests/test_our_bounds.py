@@ -86,3 +86,11 @@ def test_add_takes_the_true_value_of_a_schedule_and_no_bound(script, tmp_path):
     (tmp_path / "saved.json").write_text(json.dumps(result.to_dict() | {"value": 1359}), "utf-8")
     assert script.main(["add", str(tmp_path / "saved.json"), "--docs", str(tmp_path)]) == 0
     assert script.table.load(tmp_path)[key] == script.Entry(key, 1000, result.value, "old", 2)
+
+
+@pytest.mark.parametrize(("lower", "certified"), [(1355, 1355), (1360, 1359)])
+def test_a_certificate_is_made_again_but_never_for_a_false_row(script, lower, certified, tmp_path):
+    """The optimum is 1359."""
+    row = script.Entry(script.Key("permutation", "makespan", "ta002"), lower, 1400, "branch-and-bound", 2)
+    entry = script.runs.make(script.Run(row.key, "bound", 60, 0, 60, row), tmp_path)
+    assert (entry.lower, entry.certified, entry.seconds) == (lower, certified, 2)

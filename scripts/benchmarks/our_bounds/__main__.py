@@ -45,9 +45,11 @@ def certify(options: argparse.Namespace) -> int:
     status = _make(wanted, options)
     for each, goal in zip(wanted, goals, strict=True):
         if entry := runs.finished(each, options.folder):
-            shortfall = "" if entry.certified >= goal.lower else f", not {goal.lower}: allow more seconds"
-            print(f"{each.path(options.folder, 'gz')} was checked for the bound {entry.certified}{shortfall}")
-            status = status or int(bool(shortfall))
+            verdict = f"proves the bound {entry.certified}" if entry.certified else "was not checked in time"
+            if entry.certified < goal.lower:
+                verdict += f". The row has {goal.lower}: allow more seconds."
+                status = status or 1
+            print(each.path(options.folder, "gz"), verdict)
     return status
 
 

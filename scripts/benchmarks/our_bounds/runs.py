@@ -15,9 +15,11 @@ from exactshop.api.certify import certify
 from exactshop.api.cross_check import second_opinion
 from exactshop.api.reporting import result_of
 from exactshop.api.session import Session
+from exactshop.engines.registry import ENGINES
 from exactshop.instances.io.files import write_text
 from exactshop.runtime.clock import Clock
 from exactshop.runtime.context import Goal
+from exactshop.runtime.engine import Kind
 from exactshop.runtime.limits import Limits
 
 from scripts.benchmarks.our_bounds import schedules
@@ -88,7 +90,9 @@ def make(run: Run, folder: Path) -> Entry:
     path.parent.mkdir(parents=True, exist_ok=True)
     session = _search(run)
     result = result_of(session)
-    entry = Entry(run.key, int(result.lower_bound), int(result.value), result.bound_by, run.seconds)
+    is_as_before = run.goal is not None and (run.goal.lower, run.goal.bound_by) == (result.lower_bound, result.bound_by)
+    seconds = run.goal.seconds if is_as_before else run.seconds
+    entry = Entry(run.key, int(result.lower_bound), int(result.value), result.bound_by, seconds)
     entry = with_schedule(entry, session.problem, result.schedule)
 
     best = entry if run.goal is None else entry.merged(run.goal)
@@ -122,12 +126,26 @@ def _search(run: Run) -> Session:
     is_closing = run.goal is not None and run.goal.lower == run.goal.upper
     goal = Goal.OPTIMUM if run.method == "solve" or is_closing else Goal.BOUND
     session = Session(problem, Limits(run.seconds, 1, run.seed, None), Clock(), goal=goal)
-    if run.goal is not None and not is_closing:
-        session.context.incumbent.cutoff = int(run.goal.lower / session.context.data.value_unit)
+    if run.goal is not None:
+        _aim_at(run.goal, session)
     session.search(portfolio.run)
     if session.interrupted:
         raise KeyboardInterrupt
     return session
+
+
+def _aim_at(row: Entry, session: Session) -> None:
+    """End the search at the row's bound; for a closed row, once it also has an optimal schedule.
+
+    The certificate of an exact engine's bound comes from a search of its own, so that bound need not be found first.
+    Dual values must be found again.
+    """
+    incumbent, lower = session.context.incumbent, int(row.lower / session.context.data.value_unit)
+    if row.lower < row.upper:
+        incumbent.cutoff = lower
+    engine = ENGINES.get(row.bound_by)
+    if engine is not None and engine.kind is Kind.EXACT:
+        incumbent.raise_bound(lower, engine.name, engine.proof)
 
 
 def _allow(session: Session, seconds: float) -> None:
