@@ -1,12 +1,15 @@
 """The heuristics for a choice of machines."""
 
 from exactshop.engines import quick
+from exactshop.instances.data import ProblemData
 from exactshop.instances.features import EVERY_OBJECTIVE, LONGEST_PATH_OBJECTIVES, SHOP_RULES, Feature
-from exactshop.instances.scope import Scope
+from exactshop.instances.scope import Scope, SizeLimit
 from exactshop.runtime.context import SearchContext
 from exactshop.runtime.engine import Engine, Kind, Parameter
 from exactshop.runtime.scheduler import Steps, Task
 
+_MAX_SLOTS = 10_000_000
+"""A timetable keeps room for each option in each factory, at 24 bytes each."""
 _ROUTES = {Feature.RELEASE_DATES, Feature.REVISITS, Feature.ZERO_TIMES, *LONGEST_PATH_OBJECTIVES}
 
 
@@ -53,7 +56,16 @@ def _timetable_tasks(engine: Engine, context: SearchContext, threads: int) -> li
     return [Task(steps(index), counts_itself=True) for index in range(threads)]
 
 
+def _fits_timetable(data: ProblemData) -> bool:
+    assert data.options is not None
+    return len(data.options.time) * data.factories <= _MAX_SLOTS
+
+
 _TIMETABLED = {*_ROUTES, *EVERY_OBJECTIVE, *SHOP_RULES} - {Feature.NO_IDLE}
+_LINES = {Feature.FLOW_LINE, Feature.PERMUTATION, Feature.SKIPS, Feature.FACTORIES, Feature.WORKERS}
+_LINKING_STAGES = {Feature.NO_WAIT, Feature.BLOCKING, Feature.PRECEDENCES}
+"""Under these a stage can delay an earlier one, so no-idle machines cannot be timed stage by stage."""
+_TIMETABLE_SIZE = SizeLimit("up to 10 million options in all factories together", _fits_timetable)
 
 FLEXIBLE_TABU = Engine(
     name="flexible-tabu",
@@ -95,7 +107,13 @@ FLEXIBLE_TIMETABLE = Engine(
         supports={Feature.PARALLEL_MACHINES, *_TIMETABLED},
         otherwise=Scope(
             requires={Feature.PARALLEL_MACHINES},
-            supports={Feature.FLOW_LINE, Feature.PERMUTATION, Feature.OPEN_ROUTES, Feature.SKIPS, *_TIMETABLED},
+            supports={Feature.OPEN_ROUTES, *_LINES, *_TIMETABLED},
+            limit=_TIMETABLE_SIZE,
+            otherwise=Scope(
+                requires={Feature.FLOW_LINE, Feature.PARALLEL_MACHINES, Feature.NO_IDLE},
+                supports=(_LINES | _TIMETABLED) - _LINKING_STAGES,
+                limit=_TIMETABLE_SIZE,
+            ),
         ),
     ),
     make_tasks=_timetable_tasks,

@@ -1,10 +1,13 @@
 """The heuristics for a choice of machines, against the decoder and against slow versions of their rules."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
-from exactshop import Operation, Schedule, generate, solve
+from exactshop import Operation, Problem, Schedule, generate, solve
 from exactshop.engines import quick
+from exactshop.engines.flexible import FLEXIBLE_TIMETABLE
 from exactshop.heuristics.flexible import annealing, lines, moves, tabu, timetable
 from exactshop.heuristics.flexible.greedy import HybridGreedy
 from exactshop.heuristics.orders.sorting import within_precedences
@@ -19,9 +22,16 @@ import samples
 
 def drawn(variant, objective, seed, jobs, rules=()):
     shop, *kinds = variant.split("+")
-    problem = samples.with_choice(samples.problem(shop, objective, seed, jobs, 3), kinds, seed)
+    problem = samples.with_choice(samples.problem(shop, objective, seed, jobs, 3), set(kinds) - {"workers"}, seed)
     if not (problem.parallel or problem.options):
         problem = problem.replace(parallel=2)
+    if "workers" in kinds:
+        count = sum(problem.parallel) + seed % 2
+        times = [
+            [[time * (1 + (job + each) % 3) for each in range(count)] for time in row]
+            for job, row in enumerate(problem.times)
+        ]
+        problem = problem.replace(times=times)
     return samples.with_rules(problem, rules, seed)
 
 
@@ -101,28 +111,55 @@ def test_an_insertion_takes_the_place_of_least_cost():
     assert sorted(order) == list(range(8))
 
 
-TIMETABLED = [(), *((rule,) for rule in samples.RULES if rule != "no_idle"), ("setups", "breaks", "no_wait")]
+TIMETABLED = [
+    (),
+    *((rule,) for rule in samples.RULES),
+    ("setups", "breaks", "no_wait"),
+    ("setups", "breaks", "no_idle"),
+]
+TIMETABLE_CASES = [
+    (variant, rules)
+    for variant in samples.CHOICE_VARIANTS
+    for rules in TIMETABLED
+    if "no_idle" not in rules or not variant.startswith(("job", "open"))
+]
 
 
-@pytest.mark.parametrize("rules", TIMETABLED, ids=str)
-@pytest.mark.parametrize("variant", ["flow+parallel", "permutation+parallel", "open+parallel", "job+options"])
-def test_the_starts_of_a_timetable_pass_the_checker_with_its_value(variant, rules):
-    seed = TIMETABLED.index(rules) + len(variant)
+@pytest.mark.cases(len(TIMETABLE_CASES))
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("variant", "rules"), TIMETABLE_CASES, ids=str)
+def test_the_starts_of_a_timetable_pass_the_checker_with_its_value(variant, rules, seed):
     problem = drawn(variant, samples.OBJECTIVES[seed % 7], seed, jobs=6, rules=rules)
     if problem.setups and problem.no_wait:  # a job that never waits cannot be set up between two of its operations
         setups = np.array(problem.setups) * (1 - np.eye(problem.jobs, dtype=int))
         problem = problem.replace(setups=setups)
     data = scale(problem)
-    table, order = timetable.new_timetable(data), within_precedences(data, np.arange(data.jobs)[::-1])
-    missed, value = timetable.evaluate(table, order.copy())
+    assert FLEXIBLE_TIMETABLE.accepts(data)
+    table, order = timetable.new_timetable(data), within_precedences(data, np.arange(data.jobs)[::-1]).copy()
+    workers = np.arange(problem.workers)[::-1].copy()
+    if problem.workers:
+        timetable.put_workers(table, workers)
+    missed, value = timetable.evaluate(table, order)
     operations = []
-    for (machine, unit), begin, end in zip(problem._stations, table.slot_first, table.slot_end, strict=True):
+    places = product(range(data.factories), enumerate(problem._stations))
+    for (factory, (station, (machine, unit))), begin, end in zip(places, table.slot_first, table.slot_end, strict=True):
+        worker = int(workers[station]) if problem.workers else None
         for start, _, operation in table.slots.reshape(-1, 3)[begin:end].tolist():
-            job = int(data.job[operation])
-            operations.append(Operation(job, machine, start * data.tick, unit=unit, step=operation))
+            fields = int(data.job[operation]), machine, start * data.tick, None, factory, worker
+            operations.append(Operation(*fields, unit=unit, step=operation))
     assert check(problem.replace(deadlines=None), Schedule(operations)).value == data.user_value(value + data.offset)
     assert missed == np.maximum(table.ends - table.deadlines, 0).sum()
-    assert missed or annealing.solution(data, table, order.copy()).value <= value + data.offset
+    if not missed:
+        solution = annealing.solution(data, table, order, workers)
+        assert solution.value <= value + data.offset
+        assert check(problem, decoding.to_schedule(data, solution)).value == data.user_value(solution.value)
+
+
+def test_annealing_exchanges_workers_but_never_onto_a_stage_that_they_cannot_run():
+    """Worker 0 has the least load, but the long job is best left to worker 2, in 6. Worker 3 cannot do job 1."""
+    problem = Problem([[[7, 8, 6, 1]], [[1, 1, 5, None]], [[1, 1, 5, 1]]], parallel=2)
+    assert solve(problem, time_limit=0).value > 6
+    assert solve(problem, method="flexible-timetable", iterations=500, threads=1).value == 6
 
 
 @pytest.mark.parametrize(
@@ -131,6 +168,8 @@ def test_the_starts_of_a_timetable_pass_the_checker_with_its_value(variant, rule
         ("hybrid-greedy", generate("hybrid", 20, 4)),
         ("flexible-tabu", generate("flexible", 12, 5)),
         ("flexible-timetable", generate("hybrid", 20, 4, blocking=True, precedences=5)),
+        ("flexible-timetable", generate("hybrid", 20, 6, no_idle=True)),
+        ("flexible-timetable", generate("hybrid", 20, 4, parallel=2).replace(shop="distributed", factories=2)),
     ],
 )
 def test_runs_repeat_and_improve_on_the_first_schedule(method, problem):
