@@ -83,16 +83,27 @@ def test_sheets_list_the_options_in_a_cell_or_in_rows(text, file):
     assert read(file(text, "shop.csv")).options == OPTIONS
 
 
+def test_rows_in_turn_with_one_named_step_are_alternatives(file):
+    rows = "A,cut,M1,3\nB,cut,M1,4\nA,cut,M2,5\nB,cut,M3,6\nA,bore,M2,2\nB,bore,M2,1\nB,bore,M3,1\n"
+    with pytest.warns(
+        InputWarning, match="line 4: job 'A' has the step 'cut' again, which was read as another machine"
+    ):
+        assert read(file(f"job,operation,machine,time\n{rows}", "shop.csv")).options == OPTIONS
+
+
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("job,machine,time\nA,saw/file,3\nA,drill,2\n", "'saw/file' was read as one machine"),
-        ("job,operation,machine,time\nA,cut,saw,3\nA,cut,file,2\n", "line 3: job 'A' has the step 'cut' again"),
+        ("job,machine,time\nA,saw/file,3\nA,drill,2\nA,oven,1\n", "'saw/file' was read as one machine"),
+        (
+            "job,operation,machine,time\nA,cut,saw,3\nA,bore,drill,2\nA,cut,file,1\n",
+            "line 4: job 'A' has the step 'cut' again, which was read as a further operation",
+        ),
     ],
 )
 def test_what_only_might_be_a_choice_is_read_as_none_with_a_warning(text, warning, file):
     with pytest.warns(InputWarning, match=warning):
-        assert read(file(text, "shop.csv")).times == ((3, 2),)
+        assert read(file(text, "shop.csv")).times == ((3, 2, 1),)
 
 
 @pytest.mark.parametrize(
@@ -173,3 +184,10 @@ def test_the_public_files_are_read_and_bounded():
     assert sizes == [55, 58, 150, 90, 106, 150, 100, 225, 240, 240]
     assert solve(MORE_DATA / "flexible" / "mk08.txt", time_limit=0).lower_bound == 523
     assert read(MORE_DATA / "formats" / "hybrid_1.txt").parallel == (3,) * 5
+
+
+def test_the_commands_write_the_layout_that_a_choice_of_machines_has(command, tmp_path):
+    command("generate", "flexible", "--jobs", "2", "--machines", "3", "--out", tmp_path / "shop.fjs")
+    assert (tmp_path / "shop.fjs").read_text().split()[:2] == ["2", "3"]
+    command("convert", "ta001", tmp_path / "line.txt", "--parallel", "2")
+    assert read(tmp_path / "line.txt").parallel == (2,) * 5

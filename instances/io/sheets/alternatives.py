@@ -1,4 +1,4 @@
-"""A choice of machines in a sheet: the number of machines at a stage, and cells that list several machines."""
+"""A choice of machines in a sheet: the number of machines at a stage, and the cells or rows that list several."""
 
 import re
 from collections.abc import Iterable
@@ -18,6 +18,7 @@ COUNT_HEADINGS = (
 _SURE_MARK = re.compile(r"\s*\|\s*|\s+or\s+", re.IGNORECASE)
 _ANY_MARK = re.compile(r"\s*[|,;/]\s*|\s+or\s+", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*)\d+")
+_READINGS = ("another machine for the same operation", "a further operation")
 
 
 def is_count_label(label: str) -> bool:
@@ -72,6 +73,36 @@ def times(sheet: Sheet, line: Line, column: int, machines: int) -> list[Number |
     if len(words) != machines:
         raise line.error(f"the row lists {machines} machines, but {len(words)} times: give one time, or one for each")
     return [sheet.time(Line(line.number, [*line.cells[:column], word]), column) for word in words]
+
+
+def number_named_steps(rows: list[tuple[Line, str, list[str], str]], names: list[str]) -> list[int] | None:
+    """For steps in words, each row's step as a number; None if no operation has several rows.
+
+    A row is a line, a job, its machines and a worker. It is an alternative if it has the step of the job's row before
+    it, on other machines. Such a name may also just describe the work, so a warning says how it was read.
+    """
+    routes: dict[str, list[tuple[str, set[str]]]] = {}
+    seen: dict[tuple[str, str], list[str]] = {}
+    first_rows: dict[bool, tuple[Line, str, str]] = {}
+    numbers = []
+    for (line, job, machines, worker), name in zip(rows, names, strict=True):
+        route = routes.setdefault(job, [])
+        is_named = any(map(str.isalpha, name))
+        is_repeated = is_named and seen.setdefault((job, name), machines) != machines
+        follows_its_step = is_named and bool(route) and route[-1][0] == name
+        is_alternative = follows_its_step and not worker and route[-1][1].isdisjoint(machines)
+        if is_alternative:
+            route[-1][1].update(machines)
+        else:
+            route.append((name, set(machines)))
+        if is_repeated or is_alternative:
+            first_rows.setdefault(is_alternative, (line, job, name))
+        numbers.append(len(route))
+    for is_alternative, (line, job, name) in first_rows.items():
+        read, other = _READINGS if is_alternative else _READINGS[::-1]
+        cause = f"job {quote(job)} has the step {quote(name)} again, which was read as {read}"
+        warn(str(line.error(f"{cause}: if it is {other}, number the steps")))
+    return numbers if True in first_rows else None
 
 
 def _parts(cell: str) -> list[str]:

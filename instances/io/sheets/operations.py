@@ -149,8 +149,8 @@ def _routes(
     codes = _numbers_in(steps)
     numbered = bool(codes) or any(map(str.isdigit, steps))
     has_lists = any(len(machines) > 1 for _, _, machines, _ in rows)
-    if not numbered:
-        _warn_of_shared_steps(rows, steps)
+    if not numbered and (numbers := alternatives.number_named_steps(rows, steps)):
+        steps, codes, numbered = list(map(str, numbers)), {str(number): number for number in numbers}, True
     for (line, job, machines, worker), code in zip(rows, steps, strict=True):
         machine = " or ".join(machines)
         step: Number = 0
@@ -193,16 +193,6 @@ def _check_options(line: Line, machines: list[str], worker: str) -> None:
         raise line.error("an operation with a choice of machines cannot have times per worker as well")
     if len(set(machines)) < len(machines):
         raise line.error("this row lists a machine twice")
-
-
-def _warn_of_shared_steps(rows: list[tuple[Line, str, list[str], str]], steps: list[str]) -> None:
-    """A step in words may only describe the work, so rows that share one stay operations of their own."""
-    seen: dict[tuple[str, str], list[str]] = {}
-    for (line, job, machines, _), step in zip(rows, steps, strict=True):
-        if step and seen.setdefault((job, step), machines) != machines:
-            cause = f"job {quote(job)} has the step {quote(step)} again, which was read as a further operation"
-            warn(str(line.error(f"{cause}: if it is another machine for the same one, number the steps")))
-            return
 
 
 def _per_machine(table: Table, column: int, rows: list[tuple[Line, list[str]]], machines: list[str]) -> list[int]:
