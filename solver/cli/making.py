@@ -38,7 +38,10 @@ def convert(
             raise exactshop.InputError("a workbook cannot be printed: give a file")
         display.emit_file(writing.render(problem, format or "json", by_operation).decode("utf-8-sig").rstrip())
         return
-    if (format := format or _ENDINGS.get(PurePath(path).suffix.lower())) is None:
+    ending = PurePath(path).suffix.lower()
+    if format is None and ending == ".txt" and (problem.options or problem.parallel):
+        format = "fjs" if problem.options else "hybrid"
+    if (format := format or _ENDINGS.get(ending)) is None:
         raise exactshop.InputError(f"the ending is none of {', '.join(_ENDINGS)}: give --format", path)
     flag.check_target(path, instance, reading)
     exactshop.write(problem, path, format=format, by_operation=by_operation)
@@ -111,7 +114,8 @@ def generate(
     if out is None:
         display.emit_file(json_instance.render(problem).rstrip())
     else:
-        exactshop.write(problem, out)
+        is_fjs = problem.options is not None and PurePath(out).suffix.lower() == ".fjs"
+        exactshop.write(problem, out, format="fjs" if is_fjs else "json")
 
 
 @flag.reads(without=("objective", "alpha"))
