@@ -95,7 +95,8 @@ def _replay(session: Session, file: IO[bytes]) -> bool:
         return False
     try:
         file.seek(0)
-        replay(session.problem, file, time.monotonic() + max(seconds_left(session), _LEAST_REPLAY))
+        deadline = time.monotonic() + max(seconds_left(session), _LEAST_REPLAY)
+        replay(session.problem, file, deadline, session.context.limits.threads)
     except Invalid as failure:
         raise InternalError(f"the checker rejects the certificate: {failure}") from None
     except OutOfTime:
