@@ -13,7 +13,7 @@ from exactshop.engines.trees import SHARE_FOR_BOUND
 from exactshop.exact.tree import Tree
 from exactshop.instances import decoding
 from exactshop.instances.data import Integers, ProblemData
-from exactshop.instances.features import Feature
+from exactshop.instances.features import SHOP_RULES, Feature
 from exactshop.instances.scope import Scope, SizeLimit
 from exactshop.runtime.context import SearchContext
 from exactshop.runtime.engine import Engine, Kind
@@ -42,6 +42,8 @@ _FIRST_ESTIMATE = 0.05
 """Seconds before the speed of a search is known."""
 
 _REQUIRED = {Feature.FLOW_LINE, Feature.PERMUTATION, Feature.TOTAL_COMPLETION}
+_IGNORED = {Feature.RELEASE_DATES, Feature.MAKESPAN_CAP}
+_RULES_THAT_ALLOW_EVERY_ORDER = {Feature.NO_WAIT, Feature.BLOCKING, Feature.SETUPS}
 
 
 def _position_tasks(engine: Engine, context: SearchContext, threads: int) -> list[Task]:
@@ -72,7 +74,7 @@ POSITIONS = Engine(
     scope=Scope(
         requires=_REQUIRED,
         supports={Feature.ZERO_TIMES},
-        ignores={Feature.RELEASE_DATES, Feature.MAKESPAN_CAP},
+        ignores=_IGNORED | SHOP_RULES,
         limit=SizeLimit(
             "up to 1,000 jobs and 50,000 operations, while the jobs times the sum of times is below 2^46",
             _positions_fit,
@@ -136,7 +138,7 @@ def _report(context: SearchContext, duals: "Duals", total: int, source: str) -> 
 
 
 def _total_completion(data: ProblemData, order: Integers) -> int:
-    """Without release dates."""
+    """Without release dates and rules."""
     ends = np.zeros(data.jobs, np.int64)
     for times in data.matrix[order].T:
         load = np.cumsum(times)
@@ -196,6 +198,7 @@ PAIRS = Engine(
     summary="a dual bound on pairs of neighbouring jobs, and a tree search on the first jobs with it",
     scope=replace(
         POSITIONS.scope,
+        ignores=_IGNORED | _RULES_THAT_ALLOW_EVERY_ORDER,
         limit=SizeLimit(
             "2 to 200 jobs with weights above 0, while n²m is below about 900,000 and n² times the sum of times "
             "is below 2^46",

@@ -140,12 +140,15 @@ def cp_after_heuristics(context: SearchContext) -> None:
 def _bound_by_positions(context: SearchContext) -> None:
     """The dual bounds on the total completion time. That on pairs is the stronger, where there is time for it."""
     data = context.data
-    if data.jobs <= tuning.MAX_JOBS_WITHOUT_DUALS or not POSITIONS.accepts(data):
+    has_rules = bool(data.features & SHOP_RULES)
+    most_without = tuning.MAX_JOBS_NEAR_PROOF if has_rules else tuning.MAX_JOBS_WITHOUT_DUALS
+    if data.jobs <= most_without or not POSITIONS.accepts(data):
         return
     share = tuning.DUAL_SHARE
     if context.for_bound:
         warm_up(context, tuning.WARM_UP_FOR_BOUND)
-        share = tuning.DUAL_SHARE_NEAR_PROOF if data.jobs <= tuning.MAX_JOBS_NEAR_PROOF else tuning.DUAL_SHARE_FOR_BOUND
+        has_rival = has_rules or data.jobs <= tuning.MAX_JOBS_NEAR_PROOF
+        share = tuning.DUAL_SHARE_BESIDE_RIVAL if has_rival else tuning.DUAL_SHARE_FOR_BOUND
     seconds = _seconds_of(context, share)
     if PAIRS.accepts(data) and _is_enough_for_pairs(context, seconds):
         _for_a_while(context, POSITIONS, tuning.POSITIONS_SHARE_BEFORE_PAIRS * seconds)

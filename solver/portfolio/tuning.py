@@ -43,8 +43,10 @@ JOB_SHOP_PATIENCE = 6.0
 MAX_JOBS_WITHOUT_DUALS = 20
 """Up to here a proof comes soon, so `ends`, `positions` and `pairs` are left out."""
 DUAL_SHARE, DUAL_SHARE_FOR_BOUND = 0.05, 0.9
-MAX_JOBS_NEAR_PROOF, DUAL_SHARE_NEAR_PROOF = 30, 0.3
-"""Up to so many jobs `labels` may have the proof, so even `bound` gives the dual bounds only this share."""
+MAX_JOBS_NEAR_PROOF = 30
+"""Up to so many jobs `labels` may have the proof."""
+DUAL_SHARE_BESIDE_RIVAL = 0.3
+"""There, and under rules that the dual bounds ignore, even `bound` gives them only this share."""
 PAIRS_PER_CUBED_JOB = 2e-6
 """The seconds that `pairs` needs to pass `positions`, on 20 machines."""
 PAIRS_SHARE = 0.13

@@ -63,3 +63,10 @@ def test_it_refuses_what_it_does_not_hold_for(change):
 def test_auto_uses_it_on_long_lines():
     problem = Problem(samples.matrix(0, 40, 5, 99), objective="total-completion")
     assert exactshop.bound(problem, iterations=3, threads=1).bound_by == "positions-bound"
+
+
+@pytest.mark.parametrize("shop", ["no-wait", "blocking", "no-idle"])
+def test_a_rule_keeps_the_bound_of_the_plain_line(shop):
+    problem = Problem(samples.matrix(0, 70, 5, 99), shop=shop, objective="total-completion")
+    plain = exactshop.bound(problem.replace(shop="permutation"), method="positions", iterations=3, threads=1)
+    assert exactshop.bound(problem, method="positions", iterations=3, threads=1).lower_bound >= plain.lower_bound
