@@ -24,7 +24,8 @@ _BUDGET = 60_000
 """The work of one part of the record: about ten milliseconds."""
 _MAX_STEPS = 150_000_000
 """Until the search ends, the record waits in a temporary file, at about 25 bytes for each step."""
-_REPLAY_RATIO = 1.5
+_REPLAY_RATIO = 0.7
+"""It was 0.45 to 0.5 on ta05, VFR10_15_1 and VFR10_15_5."""
 _FEW_PAIRS = 200
 """A tree of so few pairs is written sooner than the learning search is compiled."""
 _NARROW_LINE = 3

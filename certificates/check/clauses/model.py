@@ -63,7 +63,6 @@ class Model:
         """If the other comes directly after the member. Its own cell has its setup as the first."""
         self.options = options_of(whole, self.always)
         self.variables += 2 * sum(len(own) for own in self.options if len(own) > 1)
-        self.horizon = goal.horizon(whole, self.options)
         self.on_machine: dict[tuple[int, int], list[Option]] = defaultdict(list)
         """By machine and unit."""
         for option in (option for own in self.options for option in own):
@@ -73,6 +72,7 @@ class Model:
         self._breaks = merged_breaks(whole)
         at_breaks = sum(len(self._breaks[machine]) * len(own) for (machine, _), own in self.on_machine.items())
         require(sum(size * (size - 1) // 2 for size in sizes) + at_breaks <= MAX_PAIRS, _TOO_LARGE)
+        self.horizon = goal.horizon(whole, self.options)
         for one, other in symmetry.tied_machines(whole) or [(each, None) for each in sorted(self.on_machine)]:
             numbers.check_deadline()
             self._add_machine(self.on_machine[one], None if other is None else self.on_machine[other])
