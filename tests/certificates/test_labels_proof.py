@@ -9,7 +9,7 @@ import pytest
 
 from exactshop import Problem, check, solve
 from exactshop.certificates.check.labels import layers, proof
-from exactshop.certificates.check.numbers import Invalid, Numbers
+from exactshop.certificates.check.numbers import Invalid, Numbers, OutOfTime
 from exactshop.certificates.check.replay import check_proof
 from exactshop.certificates.check.whole import whole_problem
 from exactshop.certificates.write import labels
@@ -160,6 +160,22 @@ def test_a_proof_that_needs_too_much_memory_is_neither_written_nor_read(room, mo
         written(LINE, optimum)
     with pytest.raises(Invalid, match="room"):
         replay(LINE, optimum, numbers)
+
+
+def test_the_deadline_is_checked_while_a_job_moves_from_break_to_break(monkeypatch):
+    """Each operation fits between two breaks, but the job does not. So one extension passes them all, one by one."""
+    breaks = [[10 * day, 10 * day + 7] for day in range(100)]
+    problem = Problem([[2, 2]], shop="no-wait", breaks=[breaks, breaks])
+    numbers, looks = written(problem, 1001), iter(range(50))
+    replay(problem, 1001, numbers)
+
+    def check_deadline(_):
+        if next(looks, None) is None:
+            raise OutOfTime
+
+    monkeypatch.setattr(Numbers, "check_deadline", check_deadline)
+    with pytest.raises(OutOfTime):
+        replay(problem, 1001, numbers)
 
 
 def test_solve_certifies_a_sum_and_deadlines_that_no_order_meets(tmp_path):

@@ -1,6 +1,7 @@
 """A line of machines in arrays, what one pass looks for, and labels."""
 
 import graphlib
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -33,8 +34,10 @@ def largest_number(whole: WholeProblem) -> int:
 class Line:
     """Tables are by stage and job. A stage that a job skips has a time of 0."""
 
-    def __init__(self, whole: WholeProblem) -> None:
+    def __init__(self, whole: WholeProblem, check_deadline: Callable[[], None] = lambda: None) -> None:
         shop, machines = whole.shop, _machines_in_order(whole)
+        self.check_deadline = check_deadline
+        """To be called within a batch where breaks can make it take minutes."""
         self.features = whole.features
         self.kind = whole.kind
         self.jobs, self.stages = whole.jobs, len(machines)

@@ -31,7 +31,7 @@ MAX_JOBS = 62
 _MAX_MACHINES = 1000
 _MAX_BREAKS = 200
 _MAX_ASSIGNMENTS = 5040
-"""With these a set fits in one integer, and a batch takes little time."""
+"""With these a set fits in one integer, and each step of a batch takes little time."""
 
 Judge = Callable[[Labels, Array], Array]
 """Gives the verdicts on some extensions. It gets them and the numbers that dominance compares."""
@@ -53,7 +53,7 @@ def _refute_line(whole: WholeProblem, limit: int | None, numbers: Numbers) -> No
     def read(labels: Labels, _: Array) -> Array:
         return numbers.array(len(labels.cost), KEPT, len(labels.cost), "kept label")
 
-    line, least = Line(whole), 0
+    line, least = Line(whole, numbers.check_deadline), 0
     while least <= line.horizon:
         most = numbers.take()
         require(least <= most <= line.horizon, f"no window of makespans can end at {most}")

@@ -93,6 +93,7 @@ def _without_waiting(line: Line, job: Array, free: Array, ready: Array) -> Array
 
 def _after_breaks(line: Line, stage: int, job: Array, start: Array) -> Array:
     """An operation that would overlap a break starts at its end. The breaks are taken by rising start."""
+    line.check_deadline()
     for begin, end in line.breaks[stage]:
         overlaps = line.visits[stage, job] & (start < end) & (start + line.time[stage, job] > begin)
         start = np.where(overlaps, end, start)
