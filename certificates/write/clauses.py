@@ -39,6 +39,10 @@ def beats_trees(data: ProblemData) -> bool:
 
 def _applies(data: ProblemData) -> bool:
     options = data.operations if data.options is None else len(data.options.machine)
+    if data.worker_time is not None:
+        options = data.worker_time.size
+        if not all(map(len, data.on_machine)):  # the search staffs idle machines too, which the proof cannot say
+            return False
     return sizing.SCOPE.holds(data) and derivations.SCOPE.holds(data) and options <= machines.MAX_OPTIONS
 
 
@@ -77,7 +81,7 @@ def _refute(data: ProblemData, limit: int | None) -> Iterator[Piece]:
         arc_numbers = np.zeros(edges, np.int64)
         arc_numbers[is_used] = arc_of_used.ravel()
         clause_numbers = np.cumsum(is_needed) - 1
-        yield [chosen_order(network), len(arcs)]
+        yield [chosen_order(network) if data.is_open else 2 * network.nodes, len(arcs)]
         yield arcs.ravel()
         for part in _parts(file, places):
             kept = part.trimmed(is_needed)

@@ -144,6 +144,6 @@ def arcs_of(network: Network, is_used: Flags) -> Integers:
 
 
 def chosen_order(network: Network) -> int:
-    """The variable of the pair that the search orders at will, or else the one that is always true."""
+    """In an open shop, the variable of the pair that is ordered at will, or else the one that is always true."""
     variables = np.arange(2 * network.nodes, len(network.root))
     return int(variables[network.root[variables] + variables % 2 > 0][-1])

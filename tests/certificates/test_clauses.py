@@ -27,7 +27,7 @@ import oracle
 import samples
 
 RULES = [rule for rule in samples.RULES if rule != "no_idle"]
-SHOPS = ["job", "flow", "open", "flow+parallel", "job+options", "job+options+parallel"]
+SHOPS = ["job", "flow", "open", "flow+parallel", "job+options", "job+options+parallel", "flow+workers", "job+workers"]
 RULE_SETS = [(), (), (), *combinations(RULES, 1), *combinations(RULES, 2)]
 
 
@@ -56,7 +56,7 @@ def kind_of(shop, seed):
 
 
 def small_problem(shop, seed):
-    draw = samples.choice_problem if "+" in shop else samples.ruled_problem
+    draw = samples.choice_problem if shop in samples.CHOICE_VARIANTS else samples.ruled_problem
     drawn = (draw(shop, *kind_of(shop, seed), attempt) for attempt in count(seed, 1000))
     return next(problem for problem in drawn if PROVER.applies(scale(problem)))
 
@@ -64,8 +64,10 @@ def small_problem(shop, seed):
 def medium_problem(shop, seed):
     """Too large to enumerate, and large enough for the search to learn clauses."""
     (objective, chosen), (base, *kinds) = kind_of(shop, seed), shop.split("+")
+    if shop in samples.VARIANTS:
+        base, kinds = shop, []
     for attempt in count(seed, 1000):
-        problem = samples.problem(base, objective, attempt, 4 if kinds or base == "open" else 5, 3)
+        problem = samples.feasible_problem(base, objective, attempt, 5 if shop in ("job", "flow") else 4, 3)
         problem = samples.with_rules(samples.with_choice(problem, kinds, attempt), chosen, attempt)
         if PROVER.applies(scale(problem)):
             return problem

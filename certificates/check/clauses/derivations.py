@@ -31,10 +31,14 @@ _ANY_SHOP = {
     *(Feature.RELEASE_DATES, Feature.DEADLINES, Feature.PRECEDENCES, Feature.BREAKS, Feature.SETUPS),
     *(Feature.ZERO_TIMES, *EVERY_OBJECTIVE),
 }
+_GIVEN_ROUTES = {Feature.FLOW_LINE, Feature.SKIPS, Feature.REVISITS, Feature.NO_WAIT, Feature.BLOCKING}
 SCOPE = Scope(
-    supports={*_ANY_SHOP, *MACHINE_CHOICE, Feature.FLOW_LINE, Feature.SKIPS, Feature.REVISITS}
-    | {Feature.NO_WAIT, Feature.BLOCKING},
-    otherwise=Scope(requires={Feature.OPEN_ROUTES}, supports=_ANY_SHOP),
+    supports=_ANY_SHOP | _GIVEN_ROUTES | MACHINE_CHOICE,
+    otherwise=Scope(
+        requires={Feature.OPEN_ROUTES},
+        supports=_ANY_SHOP,
+        otherwise=Scope(requires={Feature.WORKERS}, supports=_ANY_SHOP | _GIVEN_ROUTES),
+    ),
 )
 
 

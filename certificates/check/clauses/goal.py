@@ -43,7 +43,7 @@ def _is_mix(whole: WholeProblem) -> bool:
 
 def has_end_nodes(whole: WholeProblem) -> bool:
     is_open_sum = Feature.OPEN_ROUTES in whole.features and whole.kind != ObjectiveKind.MIN_MAX
-    return is_open_sum or bool(whole.features & MACHINE_CHOICE)
+    return is_open_sum or bool(whole.features & {*MACHINE_CHOICE, Feature.WORKERS})
 
 
 def count_of_nodes(whole: WholeProblem) -> int:

@@ -7,18 +7,18 @@ are needed. For a Boolean, variable 2i is called true if it is 1, and variable 2
 
 from collections import defaultdict
 from itertools import combinations, pairwise, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
 from exactshop.certificates.check.clauses import goal, symmetry
-from exactshop.certificates.check.clauses.machines import Option, merged_breaks, options_of, setup_time
+from exactshop.certificates.check.clauses.machines import TOO_LARGE, Option, merged_breaks, options_of, setup_time
 from exactshop.certificates.check.numbers import Numbers, require
 from exactshop.certificates.check.whole import WholeProblem
 from exactshop.instances.features import Feature
 
 MAX_PAIRS, MAX_ARCS = 100_000, 1_000_000
-_TOO_LARGE = "the shop is too large for this proof"
 
 
 class Member(NamedTuple):
@@ -62,17 +62,17 @@ class Model:
         self.setups: list[int] = []
         """If the other comes directly after the member. Its own cell has its setup as the first."""
         self.options = options_of(whole, self.always)
-        self.variables += 2 * sum(len(own) for own in self.options if len(own) > 1)
+        self.variables = 2 + max(option.presence for own in self.options for option in own)
         self.on_machine: dict[tuple[int, int], list[Option]] = defaultdict(list)
-        """By machine and unit."""
-        for option in (option for own in self.options for option in own):
-            self.on_machine[option.machine, option.unit].append(option)
-
-        sizes = [*map(len, self.on_machine.values()), *(map(len, shop.routes) if self._is_open else ())]
+        """By machine and unit. With workers, an operation is here once, with its least time."""
+        self._with_worker: dict[int, dict[int, list[Option]]] = defaultdict(lambda: defaultdict(list))
+        """By machine and worker."""
         self._breaks = merged_breaks(whole)
-        at_breaks = sum(len(self._breaks[machine]) * len(own) for (machine, _), own in self.on_machine.items())
-        require(sum(size * (size - 1) // 2 for size in sizes) + at_breaks <= MAX_PAIRS, _TOO_LARGE)
+        self._group_options()
+        require(self._count_of_pairs() <= MAX_PAIRS, TOO_LARGE)
         self.horizon = goal.horizon(whole, self.options)
+
+        self._keep_workers_apart()
         for one, other in symmetry.tied_machines(whole) or [(each, None) for each in sorted(self.on_machine)]:
             numbers.check_deadline()
             self._add_machine(self.on_machine[one], None if other is None else self.on_machine[other])
@@ -86,13 +86,42 @@ class Model:
         for arc in goal.arcs_into_maxima(whole):
             self._add_arc(*arc)
 
+    def _group_options(self) -> None:
+        for operation, own in enumerate(self.options):
+            for option in own:
+                if option.worker is None:
+                    self.on_machine[option.machine, option.unit].append(option)
+                else:
+                    self._with_worker[option.machine][option.worker].append(option)
+            if own[0].worker is not None:
+                least = min(option.time for option in own)
+                self.on_machine[own[0].machine, 0].append(Option(operation, own[0].machine, 0, least, self.always))
+
+    def _count_of_pairs(self) -> int:
+        """Of two members of a resource, or of a member and a break."""
+        count = sum(comb(len(route), 2) for route in self._whole.shop.routes) if self._is_open else 0
+        for (machine, _), options in self.on_machine.items():
+            own = comb(len(options), 2) + len(options) * len(self._breaks[machine])
+            count += own * (1 + len(self._with_worker[machine]))
+        return count
+
+    def _keep_workers_apart(self) -> None:
+        """An arc that cannot hold says that no worker runs two machines."""
+        posts = defaultdict(list)
+        for by_worker in self._with_worker.values():
+            for worker, options in by_worker.items():
+                posts[worker].append(options[0].presence)
+        for variables in posts.values():
+            for one, other in combinations(variables, 2):
+                self._add_arc(self.origin, self.origin, 1, one, other)
+
     def key(self, earlier: int, later: int, *conditions: int) -> tuple[int, ...]:
         return earlier, later, *sorted(set(conditions) - {self.always})
 
     def _add_arc(self, earlier: int, later: int, weight: int, *conditions: int) -> None:
         key = self.key(earlier, later, *conditions)
         self.arcs[key] = max(weight, self.arcs.get(key, weight))
-        require(len(self.arcs) <= MAX_ARCS, _TOO_LARGE)
+        require(len(self.arcs) <= MAX_ARCS, TOO_LARGE)
 
     def _add_after(self, operation: int, later: int) -> None:
         """The node is no sooner than the operation's end."""
@@ -112,13 +141,18 @@ class Model:
         return [[self.orders.get((one, other), self.always ^ 1) for other in operations] for one in operations]
 
     def _add_machine(self, options: list[Option], tied_to: list[Option] | None) -> None:
-        whole, machine = self._whole, options[0].machine
+        """With workers it is several resources: with the least times, and with those of each worker."""
         operations = [option.operation for option in options]
         if tied_to is not None:
             alike = {own.operation: other.operation for own, other in zip(options, tied_to, strict=True)}
             self.orders |= {(a, b): self.orders[alike[a], alike[b]] for a in alike for b in alike if a != b}
         before = self._orders_among(operations)
-        jobs = [self._job[operation] for operation in operations]
+        for own in (options, *self._with_worker[options[0].machine].values()):
+            self._add_queue(own, before)
+
+    def _add_queue(self, options: list[Option], before: list[list[int]]) -> None:
+        whole, machine = self._whole, options[0].machine
+        jobs = [self._job[option.operation] for option in options]
         setups = [
             [setup_time(whole, machine, None if i == j else previous, job) for j, job in enumerate(jobs)]
             for i, previous in enumerate(jobs)

@@ -139,7 +139,7 @@ def overload(tables: Tables, known: Knowledge, steps: Steps) -> Flags:
 
 
 def choice(tables: Tables, known: Knowledge, steps: Steps) -> Flags:
-    """An operation is on two machines, or on none."""
+    """An operation has two of its options, or none: two machines, say, or no worker."""
     _require_indices(steps.argument, len(tables.option_count), "an operation")
     owner, place = spread(tables.option_count[steps.argument])
     step, presence = steps.step[owner], tables.first_presence[steps.argument][owner] + 2 * place

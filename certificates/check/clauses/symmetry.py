@@ -11,12 +11,15 @@ from exactshop.instances.scope import Scope
 Machine = tuple[int, int]
 """A machine of the problem, and which of its identical units."""
 
-_FIRST_TWO_SHARE_AN_ORDER = Scope(requires={Feature.FLOW_LINE}, supports={Feature.ZERO_TIMES, *EVERY_OBJECTIVE})
+_FIRST_TWO_SHARE_AN_ORDER = Scope(
+    requires={Feature.FLOW_LINE}, supports={Feature.WORKERS, Feature.ZERO_TIMES, *EVERY_OBJECTIVE}
+)
 """Let the first machine take the second's order, without idling. A job then leaves it after the work of those that are
 no later on the second machine, all of which was done before the job started there (Conway, Maxwell and Miller 1967)."""
 
 _LAST_TWO_SHARE_AN_ORDER = Scope(
-    requires={Feature.FLOW_LINE, Feature.MAKESPAN}, supports={Feature.ZERO_TIMES, Feature.RELEASE_DATES}
+    requires={Feature.FLOW_LINE, Feature.MAKESPAN},
+    supports={Feature.WORKERS, Feature.ZERO_TIMES, Feature.RELEASE_DATES},
 )
 """The last machine finishes soonest if it takes the jobs in the order in which they arrive."""
 

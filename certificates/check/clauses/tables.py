@@ -78,7 +78,7 @@ class Tables:
         chosen = numbers.take()
         is_free = symmetry.REVERSIBLE.holds(whole) and chosen in model.orders.values()
         require(chosen == self.always or is_free, "the proof orders a pair without a reason")
-        truths = truth_of(np.array([self.always, chosen], np.int64))
+        truths = truth_of(np.append([self.always, chosen], self.first_presence[self.option_count == 1]))
         self.root[truths.variable] = truths.value
 
         self.clauses = Clauses()
