@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _NO_LIMIT = 2**62
 _BUDGET = 60_000
 """The work of one part of the record: about ten milliseconds."""
-_MAX_STEPS = 150_000_000
+_MAX_STEPS = 60_000_000
 """Until the search ends, the record waits in a temporary file, at about 25 bytes for each step."""
 _REPLAY_RATIO = 0.7
 """It was 0.45 to 0.5 on ta05, VFR10_15_1 and VFR10_15_5."""
