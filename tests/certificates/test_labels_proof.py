@@ -9,6 +9,7 @@ import pytest
 
 from exactshop import Problem, check, solve
 from exactshop.certificates.check.labels import layers, proof
+from exactshop.certificates.check.labels.line import Labels
 from exactshop.certificates.check.numbers import Invalid, Numbers, OutOfTime
 from exactshop.certificates.check.replay import check_proof
 from exactshop.certificates.check.whole import whole_problem
@@ -92,6 +93,37 @@ def test_no_verdicts_prove_a_false_claim(kind, seed, monkeypatch):
     for _ in range(0 if optimum is None else 4):
         with pytest.raises((Invalid, NotRefuted)):
             written(problem, above(problem, optimum))
+
+
+@pytest.mark.parametrize(
+    ("variant", "rules", "jobs", "number"),
+    [
+        pytest.param("permutation", [], 5, 41, id="the cheapest label of a set is not the best"),
+        pytest.param("permutation", ["breaks"], 5, 367, id="a small delay meets a break"),
+        pytest.param("distributed", ["setups"], 3, 15, id="the least setup is that of a first job"),
+    ],
+)
+def test_the_best_order_survives_where_a_simpler_rule_would_lose_it(variant, rules, jobs, number):
+    plain = samples.problem(variant, "total-completion", number, jobs, 3, plain=True)
+    problem = samples.with_rules(plain, rules, number)
+    with pytest.raises(NotRefuted):
+        written(problem, above(problem, oracle.optimum(problem)))
+
+
+def test_a_smaller_cost_does_not_make_up_for_a_deadline():
+    problem = samples.problem("permutation", "makespan", 106, 5, 3, plain=True)
+    problem = problem.replace(objective="total-completion", deadlines=[oracle.optimum(problem)] * 5)
+    with pytest.raises(NotRefuted):
+        written(problem, above(problem, oracle.optimum(problem)))
+
+
+@pytest.mark.parametrize("field", ["owner", "last", "factory"])
+def test_only_labels_of_one_set_last_job_and_factory_are_compared(field):
+    zeros = np.zeros(2, np.int64)
+    alike, verdicts = Labels(zeros, zeros[None], zeros, zeros, zeros), np.array([1, proof.KEPT])
+    assert len(proof._kept(alike, alike.clocks, verdicts).cost) == 1
+    with pytest.raises(Invalid, match="different tasks"):
+        proof._kept(alike._replace(**{field: np.arange(2)}), alike.clocks, verdicts)
 
 
 def test_a_label_that_is_dropped_must_be_dominated():
