@@ -40,6 +40,8 @@ _FIRST_ESTIMATE = 0.05
 """Seconds before the speed of the search is known."""
 
 _MEBIBYTE = 2**20
+_MEMORY = 1700
+"""Mebibytes. The interpreter and the libraries take about 250 more, so the process stays under 2 GiB."""
 
 
 def _tasks(engine: Engine, context: SearchContext, threads: int, memory: int) -> list[Task]:
@@ -147,7 +149,7 @@ LABELS = Engine(
         ),
     ),
     make_tasks=_tasks,
-    parameters={"memory": Parameter(2048, 16, 2**24, "the mebibytes that its labels and tables may take")},
+    parameters={"memory": Parameter(_MEMORY, 16, 2**24, "the mebibytes that its labels and tables may take")},
 )
 
 
