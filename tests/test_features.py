@@ -54,10 +54,17 @@ def every_scope():
 LINE = Problem([[1, 5], [1, 5], [9, 1]], due=[9, 9, 9])
 
 
+def of_any_size(scope):
+    """The limits of the checker's scopes take its own view of a problem, and not that of the engines."""
+    otherwise = scope.otherwise and of_any_size(scope.otherwise)
+    is_of_checker = scope.limit is not None and ".certificates.check." in scope.limit.holds.__module__
+    return dataclasses.replace(scope, limit=None if is_of_checker else scope.limit, otherwise=otherwise)
+
+
 def test_no_scope_holds_with_a_made_up_feature():
     scopes = every_scope()
     assert len(scopes) > 50
-    for scope in scopes:
+    for scope in map(of_any_size, scopes):
         problem = samples.within(scope, 0)
         assert scope.holds(scale(problem)) or scope.requires & samples.INTERNAL_FEATURES
         assert not scope.holds(scale(with_tea_breaks(problem)))
