@@ -15,7 +15,8 @@ from exactshop.instances.arithmetic import whole
 from exactshop.instances.errors import InputError, OutputError, quote
 from exactshop.instances.io import files
 
-SIZE = 10_000_000
+SIZE = 100_000_000
+"""The most numbers in a proof, by default. They take about 75 MB."""
 _SHARE_FOR_SEARCH = 0.6
 
 AnyResult = TypeVar("AnyResult", bound=Result)

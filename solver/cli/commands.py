@@ -51,7 +51,7 @@ def _add_search(name: str, summary: str, *examples: str) -> None:
         gantt: flag.Gantt = None,
         plot: flag.History = None,
         certificate: flag.Certificate = None,
-        certificate_size: flag.CertificateSize = 10_000_000,
+        certificate_size: flag.CertificateSize = 100_000_000,
         cross_check: flag.CrossCheck = False,
         as_json: flag.Json = False,
     ) -> None:
@@ -87,7 +87,7 @@ def verify(
     out: flag.Out = None,
     gantt: flag.Gantt = None,
     certificate: flag.Certificate = None,
-    certificate_size: flag.CertificateSize = 10_000_000,
+    certificate_size: flag.CertificateSize = 100_000_000,
     cross_check: flag.CrossCheck = False,
     as_json: flag.Json = False,
 ) -> None:

@@ -16,7 +16,19 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: pat
 def test_names_parameters_flags_keys_and_methods_are_kept(release, tmp_path):
     promised = set((release / "interface.txt").read_text("utf-8").splitlines())
     today = interface.facts(tmp_path)
-    assert sorted(fact for fact in promised - today if not requires_less(fact, today)) == []
+    assert sorted(fact for fact in promised - today if not is_relaxed(fact, today)) == []
+
+
+def is_relaxed(fact, today):
+    return requires_less(fact, today) or allows_larger_proofs(fact, today)
+
+
+def allows_larger_proofs(fact, today):
+    """Every proof that fitted the default size still does."""
+    subject, size = re.fullmatch(r"(.*?)(\d*)", fact).groups()
+    if not re.search(r"certificate_size=$|--certificate-size, by default $", subject):
+        return False
+    return any(int(each.removeprefix(subject)) >= int(size) for each in today if each.startswith(subject))
 
 
 def requires_less(fact, today):
