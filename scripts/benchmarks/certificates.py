@@ -12,8 +12,8 @@ import exactshop
 from scripts import measuring
 
 
-def certify(groups: dict[str, Iterable[Any]]) -> None:
-    """An instance counts if `solve`, which replays its own certificate, ends with the grade `certified` in 60 s."""
+def certify(groups: dict[str, Iterable[Any]], seconds: float = 60) -> None:
+    """An instance counts if `solve`, which replays its own certificate, ends with the grade `certified` in time."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof")
@@ -21,9 +21,9 @@ def certify(groups: dict[str, Iterable[Any]]) -> None:
             problems, whole = list(problems), []
             exactshop.solve(problems[0], certificate=path, time_limit=2)
             for problem in problems:
-                result = measuring.measure(exactshop.solve, problem, certificate=path)
+                result = measuring.measure(exactshop.solve, problem, certificate=path, time_limit=seconds)
                 if (result.status, result.grade) == ("optimal", "certified"):
-                    found = exactshop.check(result.problem, path)
+                    found = exactshop.check(result.problem, path, threads=measuring.THREADS)
                     assert found.status == "optimal"
                     whole.append((result.seconds, found.seconds, result.certificate.bytes / 1000))
             columns = (f"{median(each):.2f} / {max(each):.2f}" for each in zip(*whole or [(0, 0, 0)], strict=True))
@@ -35,6 +35,23 @@ def permutation(options: argparse.Namespace) -> None:
     """Taillard's instances of up to ten machines. Each pair is the median and the largest."""
     firsts = {"20×5": 1, "20×10": 11, "50×5": 31, "50×10": 41, "100×5": 61, "100×10": 71, "200×10": 91}
     certify({"ta011": ["ta011"]} | {size: measuring.taillard(at, at + 9, options.quick) for size, at in firsts.items()})
+
+
+def longer(options: argparse.Namespace) -> None:
+    """Proofs that get five minutes each."""
+
+    def completion(first: int) -> list[exactshop.Problem]:
+        names = measuring.taillard(first, first + 9, options.quick)
+        return [exactshop.read(name, objective="total-completion") for name in names]
+
+    groups = {
+        "Permutation, ta028 to ta030": measuring.taillard(28, 30, options.quick),
+        "Total completion, 20×5": completion(1),
+        "Total completion, 20×10": completion(11),
+        "ta01, a job shop": ["ta01"],
+        "VFR10_15_1, non-permutation": [exactshop.read("VFR10_15_1", problem="flow")],
+    }
+    certify(groups, seconds=300)
 
 
 def others(options: argparse.Namespace) -> None:
@@ -61,4 +78,4 @@ def others(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    measuring.main([permutation, others], __doc__)
+    measuring.main([permutation, longer, others], __doc__)
