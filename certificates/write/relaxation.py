@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from exactshop.certificates.check import relaxation, sums
 from exactshop.certificates.check.numbers import Numbers
@@ -46,22 +47,20 @@ class Witnesses:
     @property
     def trees(self) -> Prover:
         """It writes a tree for each line whose witness does not reach the limit."""
-        methods = map(trees.method_for, _lines(self._data) if self._data.is_path else ())
+        lines = _lines(self._data) if self._data.is_path else []
+        methods = [trees.method_for(line) for line in lines]
+        has_trees = self._data.is_path and None not in methods
         ratio = _REPLAY_RATIO
         if relaxation.SEQUENCES in methods:
             ratio = _REPLAY_RATIO_OF_JOB_ORDERS + _REPLAY_RATIO_PER_JOB * self._data.jobs
-        return Prover(relaxation.NAME, _has_trees, self._refute, ratio)
+        return Prover(relaxation.NAME, lambda _: has_trees, partial(self._refute, lines), ratio)
 
-    def _refute(self, data: ProblemData, limit: int | None) -> Iterator[Piece]:
+    def _refute(self, lines: list[ProblemData], data: ProblemData, limit: int | None) -> Iterator[Piece]:
         assert limit is not None
         length = limit + int(data.due.max()) * data.lateness_weight
         yield [length]
-        for line, (bound, numbers) in zip(_lines(data), self._by_line, strict=True):
+        for line, (bound, numbers) in zip(lines, self._by_line, strict=True):
             yield from [numbers] if bound >= length else trees.refute(line, length)
-
-
-def _has_trees(data: ProblemData) -> bool:
-    return data.is_path and None not in map(trees.method_for, _lines(data))
 
 
 def _lines(data: ProblemData) -> list[ProblemData]:
