@@ -7,6 +7,7 @@ from exactshop.bounds.ends.duals import PricedDuals
 from exactshop.bounds.pairs import duals as pairs
 from exactshop.bounds.pairs.arcs import arcs_of
 from exactshop.certificates.check.ends import NAME as ENDS
+from exactshop.certificates.check.numbers import ceil_div
 from exactshop.certificates.check.pairs import NAME as PAIRS
 from exactshop.certificates.check.positions import NAME as POSITIONS
 from exactshop.certificates.write.pieces import DualWitness, Piece
@@ -19,7 +20,7 @@ def of_ends(priced: PricedDuals, factories: int) -> DualWitness:
         """The stated costs are as low as the limit allows, which shortens the checker's search."""
         last = duals.counts[-1]
         first = min(duals.fewest_jobs(factories), last)
-        share = -(-int(duals.values.sum()) // factories)
+        share = ceil_div(int(duals.values.sum()), factories)
         pieces: list[Piece] = [[last, first], duals.values]
         for count, weights, (opening, closing) in zip(duals.counts, duals.weights, priced.cheapest, strict=True):
             if count >= first:
